@@ -1,0 +1,95 @@
+#include "async_syscall.h"
+
+#include <cerrno>
+
+#include "spinner.h"
+
+namespace batchfs {
+namespace {
+
+// Completion in batches: while more requests wait than have completed, the request_thread is left
+// alone. Should the rest turn out slow, the supervisor rings at its next tick.
+void announce(Pool& pool) {
+  if (!pool.doorbell.armed()) return;
+  if (pool.supervisor.watching() && pool.area.unreaped() < pool.area.backlog()) return;
+  pool.doorbell.ring();
+}
+
+// Without a single thread nothing would ever run, so the requests fail instead of hanging.
+void refuse_backlog(Pool& pool) {
+  while (const auto index = pool.area.claim(0)) {
+    if (!pool.area.begin(*index)) continue;
+    pool.area.payload(*index).failed_syscall = {"pthread_create"};
+    pool.area.complete(*index, -EAGAIN);
+  }
+}
+
+}  // namespace
+
+int async_syscall_init(Pool& pool, Execute execute, std::function<void()> resume) {
+  try {
+    pool.area.map();
+  } catch (const std::bad_alloc&) {
+    return -ENOMEM;
+  }
+  pool.execute = std::move(execute);
+  pool.doorbell.connect(std::move(resume));
+  return 0;
+}
+
+int async_syscall_exec(Pool& pool) {
+  RequestArea& area = pool.area;
+  Crew::Member self(pool.crew);
+  Spinner spinner;
+  uint32_t turn = 0;  // Alternates the lane that is asked first.
+
+  while (!pool.exiting) {
+    const auto index = pool.crew.overstaffed() ? std::nullopt : area.claim(turn++);
+    if (!index) {
+      const auto has_news = [&] { return area.backlog() > 0 || pool.exiting; };
+      self.set_searching(true);
+      const bool spinning_paid = spinner.spin_until(has_news, pool.crew.spin_allowance());
+      pool.crew.set_calls_are_dense(spinning_paid);
+      if (!spinning_paid && !self.wait()) break;
+      continue;
+    }
+    spinner.found_work();
+
+    // The operation may block, so whatever queues behind it needs another thread.
+    self.set_searching(false);
+    if (area.backlog() > 0) pool.crew.recruit();
+
+    if (!area.begin(*index)) return -1;
+    self.set_executing(true);
+    const double ret = pool.execute(area.slot(*index), area.payload(*index));
+    self.set_executing(false);
+
+    // Before completing: the caller's next request must find us searching, and wake nobody.
+    if (area.backlog() == 0) self.set_searching(true);
+    area.complete(*index, ret);
+    announce(pool);
+  }
+  return 1;
+}
+
+int async_syscall_wakeup(Pool& pool, Listen listen) {
+  const bool resumed = pool.area.backlog() > 0 && pool.crew.recruit();
+  if (pool.crew.size() == 0) refuse_backlog(pool);
+
+  if (listen == Listen::kDoorbell) {
+    // We arm and then look; an exec_thread completes and then checks the bell. One sees the other.
+    pool.doorbell.arm();
+    if (pool.area.has_result()) announce(pool);
+  }
+  return resumed ? 1 : 0;
+}
+
+int async_syscall_exit(Pool& pool) {
+  pool.exiting = true;
+  pool.doorbell.disconnect();
+  pool.crew.dismiss();
+  pool.supervisor.dismiss();
+  return 0;
+}
+
+}  // namespace batchfs

@@ -1,0 +1,47 @@
+// The four calls of the mechanism. They know nothing of Node, nor of what an operation does.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "crew.h"
+#include "doorbell.h"
+#include "request_area.h"
+#include "supervisor.h"
+
+namespace batchfs {
+
+// Runs the operation in a slot and returns its `ret`. Must not throw.
+using Execute = std::function<double(syscall_info&, Payload&)>;
+
+// Every thread holds a share of its pool, because a blocked thread can never be joined: the
+// memory goes when the last one leaves, however long after the request_thread.
+struct Pool : std::enable_shared_from_this<Pool> {
+  Execute execute;
+  RequestArea area;
+  Doorbell doorbell;
+  Crew crew{*this};
+  Supervisor supervisor{*this};
+  std::atomic<bool> exiting{false};
+};
+
+// How the request_thread means to learn of the next completion.
+enum class Listen { kDoorbell, kPolling };
+
+// Sets up the area and its queues. `resume` brings the request_thread back, from any thread.
+// Returns 0, or -ENOMEM.
+int async_syscall_init(Pool& pool, Execute execute, std::function<void()> resume);
+
+// An exec_thread's loop, for a thread that the crew has admitted. Returns 1 after exit or
+// retirement, and -1 on a slot in no valid state.
+int async_syscall_exec(Pool& pool);
+
+// Resumes waiting exec_threads, and has the request_thread resumed once a slot is COMPLETED.
+// Returns 1 if it resumed a thread, else 0.
+int async_syscall_wakeup(Pool& pool, Listen listen = Listen::kDoorbell);
+
+// Tells every exec_thread to end, and resumes those that wait. `resume` is never called again.
+// Returns 0.
+int async_syscall_exit(Pool& pool);
+
+}  // namespace batchfs

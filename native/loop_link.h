@@ -1,0 +1,55 @@
+// Ties a pool to an event loop: brings the request_thread back for results, and keeps the loop
+// alive exactly while JavaScript awaits some.
+//
+// This uses libuv's handles, not a thread-safe function: those are freed by the environment as it
+// shuts down, under threads that may still call them. Here the doorbell is disconnected first.
+#pragma once
+
+#include <uv.h>
+
+#include "async_syscall.h"
+#include "spinner.h"
+
+namespace batchfs {
+
+class LoopLink {
+ public:
+  class Client {
+   public:
+    virtual void take_results() = 0;
+    virtual void on_awaiting(bool awaiting) = 0;
+
+   protected:
+    ~Client() = default;
+  };
+
+  // Initialises the pool. Null if that or libuv fails. A link is ended by close(), never deleted.
+  static LoopLink* open(uv_loop_t* loop, std::shared_ptr<Pool> pool, Execute execute,
+                        Client& client);
+
+  // Announces new requests, or a change in how many are awaited. Returns async_syscall_wakeup's.
+  int wakeup();
+
+  // Exits the pool. `on_closed` runs once libuv has let go, and then the link frees itself.
+  void close(std::function<void()> on_closed);
+
+ private:
+  LoopLink(std::shared_ptr<Pool> pool, Client& client) : pool_(std::move(pool)), client_(&client) {}
+  ~LoopLink() = default;
+
+  void deliver();
+  void poll();
+  void set_awaiting(bool awaiting);
+
+  std::shared_ptr<Pool> pool_;
+  Client* client_;  // Null once closed.
+  uv_async_t bell_{};
+  uv_idle_t poller_{};
+  Clock::time_point poll_deadline_;
+  bool delivering_ = false;
+  bool awaiting_ = false;
+  int open_handles_ = 2;
+  std::function<void()> on_closed_;
+};
+
+}  // namespace batchfs

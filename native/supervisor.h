@@ -1,0 +1,40 @@
+// Makes the pool elastic. While requests queue behind busy threads, it looks every millisecond or
+// so at how many of those are blocked in the kernel, and has the crew make up for them. The rest
+// of the time it sleeps.
+#pragma once
+
+#include <sys/types.h>
+
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+#include <vector>
+
+namespace batchfs {
+
+struct Pool;
+
+class Supervisor {
+ public:
+  explicit Supervisor(Pool& pool);
+
+  // Starts the ticks. If its thread cannot be created, the pool works on at a fixed size.
+  void watch();
+  // True only if another tick will come.
+  bool watching() const { return watching_; }
+  void dismiss();
+
+ private:
+  void run();
+  void tick();
+
+  Pool& pool_;
+  std::mutex mutex_;
+  std::condition_variable call_;
+  std::atomic<bool> watching_{false};
+  bool started_ = false;
+  std::vector<pid_t> executing_;
+  bool saw_blocking_ = false;
+};
+
+}  // namespace batchfs
