@@ -1,0 +1,124 @@
+// Checks of file system arguments. They accept nothing that Node would refuse.
+import { constants } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { types } from 'node:util';
+
+import type { Path } from '../area/slot.js';
+import { checkInteger } from '../support/checks.js';
+import { bufferGone, invalidType, invalidValue } from '../support/errors.js';
+
+export type { Path };
+
+const { O_APPEND, O_CREAT, O_EXCL, O_RDONLY, O_RDWR, O_SYNC, O_TRUNC, O_WRONLY } = constants;
+export const MAX_UINT32: number = 2 ** 32 - 1;
+export const MAX_INT32: number = 2 ** 31 - 1;
+
+export function isUrl(value: unknown): value is URL {
+  const url = value as Partial<URL> | null | undefined;
+  return typeof url?.href === 'string' && typeof url.protocol === 'string';
+}
+
+/** Bytes are copied, because the request may be filled after the caller has changed them. */
+export function checkPath(value: unknown, name = 'path'): Path {
+  let path: Path;
+  if (typeof value === 'string') path = value;
+  else if (types.isUint8Array(value)) path = Buffer.from(value);
+  else if (isUrl(value)) path = fileURLToPath(value);
+  else throw invalidType(name, 'a string, a Buffer or a URL', value);
+  if (path.includes('\0')) throw invalidValue(name, 'a path without null bytes', value);
+  return path;
+}
+
+/** Every spelling of a flag: a mode letter, an optional modifier on either side, an optional `+`. */
+function spellFlags(): Map<unknown, number> {
+  const modes = [
+    { letter: 'r', bits: 0, access: O_RDONLY, modifiers: { s: O_SYNC } },
+    { letter: 'w', bits: O_CREAT | O_TRUNC, access: O_WRONLY, modifiers: { x: O_EXCL } },
+    {
+      letter: 'a',
+      bits: O_CREAT | O_APPEND,
+      access: O_WRONLY,
+      modifiers: { x: O_EXCL, s: O_SYNC },
+    },
+  ];
+  const flags = new Map<unknown, number>();
+  for (const { letter, bits, access, modifiers } of modes) {
+    for (const [modifier, extra] of Object.entries<number | undefined>({ '': 0, ...modifiers })) {
+      for (const spelling of [letter + modifier, modifier + letter]) {
+        flags.set(spelling, bits | (extra ?? 0) | access);
+        flags.set(`${spelling}+`, bits | (extra ?? 0) | O_RDWR);
+      }
+    }
+  }
+  return flags;
+}
+
+const FLAGS = spellFlags();
+export const WRITE_FLAGS: number = O_CREAT | O_TRUNC | O_WRONLY;
+export const APPEND_FLAGS: number = O_CREAT | O_APPEND | O_WRONLY;
+
+export function checkFlag(value: unknown, name: string, fallback: number): number {
+  if (!value) return fallback;
+  if (typeof value === 'number') return checkInteger(value, name, -MAX_INT32 - 1, MAX_INT32);
+  const flags = FLAGS.get(value);
+  if (flags === undefined) throw invalidValue(name, "a file system flag such as 'w'", value);
+  return flags;
+}
+
+export function checkMode(value: unknown, name: string, fallback?: number): number {
+  if (typeof value !== 'string') return checkInteger(value ?? fallback, name, 0, MAX_UINT32);
+  if (!/^[0-7]+$/.test(value)) throw invalidValue(name, 'an integer or an octal string', value);
+  return checkInteger(parseInt(value, 8), name, 0, MAX_UINT32);
+}
+
+export function checkEncoding(value: unknown, name: string): BufferEncoding | undefined {
+  if (!value) return undefined;
+  if (typeof value === 'string' && Buffer.isEncoding(value)) return value;
+  throw invalidValue(name, 'a known encoding', value);
+}
+
+export function checkSignal(value: unknown, name: string): AbortSignal | undefined {
+  const signal = value as Partial<AbortSignal> | null | undefined;
+  if (signal === undefined) return undefined;
+  if (typeof signal?.addEventListener === 'function' && 'aborted' in signal) {
+    return signal as AbortSignal;
+  }
+  throw invalidType(name, 'an AbortSignal', value);
+}
+
+/**
+ * A caller's bytes, with the size that they had at the call. No thread ever sees them: we copy
+ * them ourselves, at a moment when they cannot be detached.
+ */
+export class CallerBytes {
+  readonly size: number;
+  private readonly view: Uint8Array;
+
+  constructor(view: ArrayBufferView, offset = 0, size: number = view.byteLength - offset) {
+    this.view = new Uint8Array(view.buffer, view.byteOffset + offset, size);
+    this.size = this.view.length;
+  }
+
+  /** Throws if the buffer has been detached or shrunk, rather than give less than there was. */
+  whole(): Uint8Array {
+    if (this.view.length !== this.size) throw bufferGone();
+    return this.view;
+  }
+}
+
+export function checkBytes(value: unknown, name: string): CallerBytes {
+  if (!ArrayBuffer.isView(value)) {
+    throw invalidType(name, 'a Buffer, a TypedArray or a DataView', value);
+  }
+  try {
+    return new CallerBytes(value);
+  } catch {
+    throw invalidValue(name, 'a view of a buffer that is not detached', value.buffer);
+  }
+}
+
+export function checkData(value: unknown, name: string): string | CallerBytes {
+  if (typeof value === 'string') return value;
+  if (ArrayBuffer.isView(value)) return checkBytes(value, name);
+  throw invalidType(name, 'a string, a Buffer, a TypedArray or a DataView', value);
+}

@@ -1,0 +1,53 @@
+// Many requests as one job.
+import { Lane } from '../area/area.js';
+import { Job } from '../area/job.js';
+import { pool } from '../area/pool.js';
+import { onAbort } from '../support/abort.js';
+import type { Sink } from './sink.js';
+
+export abstract class Bulk<T> extends Job {
+  private pending: number;
+  private finished: (() => void) | undefined;
+
+  constructor(
+    count: number,
+    private readonly sink: Sink<T>,
+  ) {
+    super(Lane.Batch, count);
+    this.pending = count;
+  }
+
+  /** Resolves when every item has ended or, after an abort, when `stop` has ended the rest. */
+  async run(signal: AbortSignal | undefined): Promise<void> {
+    if (this.count === 0) return;
+    const stopWatching = signal && onAbort(signal, () => this.stop());
+    try {
+      await new Promise<void>((resolve) => {
+        this.finished = resolve;
+        pool().submit(this);
+      });
+    } finally {
+      stopWatching?.();
+    }
+  }
+
+  /** Nothing waits for an aborted read or stat. */
+  protected stop(): void {
+    pool().abandon(this);
+    this.finished?.();
+  }
+
+  protected succeed(value: T, item: number): void {
+    this.sink.succeed(item, value);
+    this.ended(1);
+  }
+
+  fail(error: unknown, item: number): void {
+    this.sink.fail(item, error);
+    this.ended(1);
+  }
+
+  protected ended(items: number): void {
+    if ((this.pending -= items) === 0) this.finished?.();
+  }
+}

@@ -1,0 +1,32 @@
+// Checks of plain values. Each returns its argument, typed, or throws Node's kind of error.
+import { invalidType, outOfRange } from './errors.js';
+
+export type Fields = Readonly<Record<string, unknown>>;
+
+export const NO_FIELDS: Fields = Object.freeze({});
+
+export function checkObject(value: unknown, name: string): Fields {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+    throw invalidType(name, 'an object', value);
+  }
+  return value as Fields;
+}
+
+export function checkBoolean(value: unknown, name: string, fallback: boolean): boolean {
+  if (value === undefined) return fallback;
+  if (typeof value !== 'boolean') throw invalidType(name, 'a boolean', value);
+  return value;
+}
+
+export function checkInteger(
+  value: unknown,
+  name: string,
+  min = 0,
+  max: number = Number.MAX_SAFE_INTEGER,
+): number {
+  if (typeof value === 'number' && Number.isInteger(value) && value >= min && value <= max) {
+    return value;
+  }
+  const refuse = typeof value === 'number' ? outOfRange : invalidType;
+  throw refuse(name, `an integer from ${min} to ${max}`, value);
+}

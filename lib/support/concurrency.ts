@@ -1,0 +1,76 @@
+import { ignore } from './errors.js';
+import { Queue } from './queue.js';
+
+/** Runs at most so many tasks at a time, in the order in which they came. */
+export class Limiter {
+  private readonly waiting = new Queue<() => void>();
+
+  constructor(private free: number) {}
+
+  async run<T>(task: () => Promise<T>): Promise<T> {
+    if (this.free > 0) this.free--;
+    else await new Promise<void>((resume) => this.waiting.push(resume));
+    try {
+      return await task();
+    } finally {
+      const next = this.waiting.shift();
+      if (next) next();
+      else this.free++;
+    }
+  }
+}
+
+/** As `Promise.all`, but rejects only once all have ended, with the first failure in order. */
+export async function allEnded(tasks: Promise<unknown>[]): Promise<void> {
+  for (const outcome of await Promise.allSettled(tasks)) {
+    if (outcome.status === 'rejected') throw outcome.reason;
+  }
+}
+
+/** Runs `task(0)` to `task(count - 1)`, `width` at a time. A failure stops those not yet begun. */
+export function forEachIndex(
+  count: number,
+  width: number,
+  task: (index: number) => Promise<void>,
+): Promise<void> {
+  let next = 0;
+  const work = async (): Promise<void> => {
+    try {
+      while (next < count) await task(next++);
+    } finally {
+      next = count;
+    }
+  };
+  return allEnded(Array.from({ length: Math.min(width, count) }, work));
+}
+
+/** Lets one task sleep until another has news for it. */
+export class Wakeup {
+  private resume: (() => void) | undefined;
+
+  wait(): Promise<void> {
+    return new Promise((resolve) => (this.resume = resolve));
+  }
+
+  notify(): void {
+    const resume = this.resume;
+    this.resume = undefined;
+    resume?.();
+  }
+}
+
+/** Closes the file whatever happens. A failure of `use` takes precedence over one of `close`. */
+export async function closingAfter<T>(
+  file: { close(): Promise<void> },
+  use: () => Promise<T>,
+): Promise<T> {
+  let result: T;
+  try {
+    result = await use();
+  } catch (error) {
+    await file.close().catch(ignore);
+    throw error;
+  }
+  await file.close();
+  return result;
+}

@@ -1,0 +1,67 @@
+// Errors of Node's kinds: the same classes and codes, so that existing handlers recognise them.
+import { EventEmitter, on } from 'node:events';
+import { inspect } from 'node:util';
+
+export function codedError(Kind: ErrorConstructor, code: string, message: string): Error {
+  const error = Object.assign(new Kind(message), { code });
+  const toString = (): string => `${error.name} [${code}]: ${error.message}`;
+  return Object.defineProperty(error, 'toString', {
+    value: toString,
+    writable: true,
+    configurable: true,
+  });
+}
+
+function show(value: unknown): string {
+  return inspect(value, {
+    depth: 0,
+    maxStringLength: 64,
+    maxArrayLength: 8,
+    breakLength: Infinity,
+  });
+}
+
+function complain(name: string, expected: string, value: unknown): string {
+  return `"${name}" must be ${expected}. Received ${show(value)}`;
+}
+
+export function invalidType(name: string, expected: string, value: unknown): Error {
+  return codedError(TypeError, 'ERR_INVALID_ARG_TYPE', complain(name, expected, value));
+}
+
+export function invalidValue(name: string, expected: string, value: unknown): Error {
+  return codedError(TypeError, 'ERR_INVALID_ARG_VALUE', complain(name, expected, value));
+}
+
+export function outOfRange(name: string, expected: string, value: unknown): Error {
+  return codedError(RangeError, 'ERR_OUT_OF_RANGE', complain(name, expected, value));
+}
+
+export function fileTooLarge(size: number): Error {
+  const message = `File size (${size}) is greater than 2 GiB`;
+  return codedError(RangeError, 'ERR_FS_FILE_TOO_LARGE', message);
+}
+
+export function bufferGone(): Error {
+  const message = 'Invalid state: the buffer was detached or shrunk while it was in use';
+  return codedError(TypeError, 'ERR_INVALID_STATE', message);
+}
+
+/** Throws Node's own AbortError, whose class is not exported: `on` throws one for such a signal. */
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) on(new EventEmitter(), 'never', { signal });
+}
+
+export function codeOf(error: unknown): string | undefined {
+  return (error as NodeJS.ErrnoException | undefined)?.code;
+}
+
+/** Points the stack at whoever awaits the running function, not at the event loop. */
+export function withCallerStack(error: unknown): unknown {
+  if (typeof error === 'object' && error !== null) Error.captureStackTrace(error, withCallerStack);
+  return error;
+}
+
+export function ignore(): undefined {
+  return undefined;
+}

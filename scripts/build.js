@@ -1,0 +1,55 @@
+// Brings a checkout up to date: dependencies, TypeScript and the addon, each only if it is stale.
+const { execFileSync } = require('node:child_process');
+const fs = require('node:fs');
+const { join } = require('node:path');
+
+const root = join(__dirname, '..');
+
+/** Output goes to stderr, so that `npm start -- --json` and `npm pack --json` stay parseable. */
+function run(command, args, options) {
+  const shell = process.platform === 'win32' && command === 'npm';
+  execFileSync(command, args, { cwd: root, stdio: ['ignore', 2, 2], shell, ...options });
+}
+
+function runTool(script, args, options) {
+  run(process.execPath, [join(root, 'node_modules', script), ...args], options);
+}
+
+function lastChange(name) {
+  const stats = fs.statSync(join(root, name), { throwIfNoEntry: false });
+  const children = stats?.isDirectory() ? fs.readdirSync(join(root, name)) : [];
+  return Math.max(stats?.mtimeMs ?? 0, ...children.map((child) => lastChange(join(name, child))));
+}
+
+const isStale = (output, inputs) => inputs.some((input) => lastChange(input) > lastChange(output));
+
+function installDependencies() {
+  if (isStale('node_modules/.package-lock.json', ['package-lock.json'])) {
+    run('npm', ['ci', '--ignore-scripts', '--include=dev']);
+  }
+}
+
+function buildTypeScript() {
+  if (!isStale('dist/index.js', ['lib', 'tsconfig.json'])) return;
+  fs.rmSync(join(root, 'dist'), { recursive: true, force: true });
+  runTool('typescript/bin/tsc', ['--noEmitOnError']);
+  fs.chmodSync(join(root, 'dist/cli/main.js'), 0o755);
+}
+
+function buildAddon() {
+  if (process.platform !== 'linux') return;
+  if (!isStale('build/Release/batchfs.node', ['native', 'binding.gyp'])) return;
+  console.error('Compiling the addon...');
+  const env = { ...process.env, MAKEFLAGS: '--silent' };
+  runTool('node-gyp/bin/node-gyp.js', ['rebuild', '--jobs', 'max', '--loglevel', 'error'], { env });
+}
+
+function build() {
+  installDependencies();
+  buildTypeScript();
+  buildAddon();
+}
+
+module.exports = { build, root, run, runTool };
+
+if (require.main === module) (process.argv.includes('--typescript') ? buildTypeScript : build)();
