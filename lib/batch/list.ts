@@ -1,0 +1,85 @@
+// Reading a batch's list and options, all before any I/O.
+import { checkSignal } from '../requests/arguments.js';
+import { checkBoolean, checkObject, type Fields, NO_FIELDS } from '../support/checks.js';
+import { invalidType, outOfRange } from '../support/errors.js';
+import type { BatchOptions } from './types.js';
+
+const MAX_ITEMS = 4_000_000;
+/** For a list that is made as we read it, and so is held in memory only on our account. */
+const MAX_GENERATED_BYTES = 2 ** 31;
+
+export function checkOptions(options: unknown): Fields {
+  return options === undefined || options === null ? NO_FIELDS : checkObject(options, 'options');
+}
+
+export function checkOptionsOrEncoding(options: unknown): Fields {
+  return typeof options === 'string' ? { encoding: options } : checkOptions(options);
+}
+
+export function checkBatchOptions({ signal, settle, onProgress }: Fields): BatchOptions {
+  if (onProgress !== undefined && typeof onProgress !== 'function') {
+    throw invalidType('options.onProgress', 'a function', onProgress);
+  }
+  return {
+    signal: checkSignal(signal, 'options.signal'),
+    settle: checkBoolean(settle, 'options.settle', false),
+    onProgress: onProgress as BatchOptions['onProgress'],
+  };
+}
+
+/** A lone path is iterable too, by its letters or bytes, and is never what was meant. */
+export function checkIterable(list: unknown, name: string, keys: symbol[]): void {
+  const isList =
+    typeof list === 'object' &&
+    list !== null &&
+    !ArrayBuffer.isView(list) &&
+    !(list instanceof String) &&
+    keys.some((key) => typeof (list as Record<symbol, unknown>)[key] === 'function');
+  if (!isList) throw invalidType(name, 'a list, such as an array', list);
+}
+
+const PLACEHOLDER = 'item';
+
+/** Checks take a constant name, which is completed here: building one for each item is costly. */
+export function checkItem<T>(
+  check: (item: unknown, name: string) => T,
+  item: unknown,
+  listName: string,
+  index: number,
+): T {
+  try {
+    return check(item, PLACEHOLDER);
+  } catch (error) {
+    const { code, message } = (error ?? {}) as NodeJS.ErrnoException;
+    if (typeof code !== 'string' || !code.startsWith('ERR_')) throw error;
+    const name = `"${listName}[${index}]`;
+    const named = message.startsWith(`"${PLACEHOLDER}`)
+      ? message.replace(`"${PLACEHOLDER}`, name)
+      : `${name}": ${message}`;
+    Error.captureStackTrace(Object.assign(error as Error, { message: named, index }));
+    throw error;
+  }
+}
+
+export function readList<T>(
+  list: unknown,
+  name: string,
+  check: (item: unknown, name: string) => T,
+  weigh: (item: T) => number,
+): T[] {
+  checkIterable(list, name, [Symbol.iterator]);
+  const generated = !Array.isArray(list);
+  const items: T[] = [];
+  let bytes = 0;
+  for (const value of list as Iterable<unknown>) {
+    if (items.length === MAX_ITEMS) {
+      throw outOfRange(name, `a list of at most ${MAX_ITEMS} items`, MAX_ITEMS + 1);
+    }
+    const item = checkItem(check, value, name, items.length);
+    if (generated && (bytes += weigh(item)) > MAX_GENERATED_BYTES) {
+      throw outOfRange(name, `an array, or hold at most ${MAX_GENERATED_BYTES} bytes`, bytes);
+    }
+    items.push(item);
+  }
+  return items;
+}

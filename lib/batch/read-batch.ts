@@ -1,0 +1,80 @@
+import type { PathLike } from 'node:fs';
+import type { FileHandle } from 'node:fs/promises';
+
+import { checkBytes, checkEncoding, checkPath, isUrl, MAX_INT32 } from '../requests/arguments.js';
+import { isRange, type ReadItem, type ReadRange, TO_THE_END } from '../requests/backend.js';
+import { backend } from '../requests/choose.js';
+import { hold, isFileHandle, release } from '../requests/handles.js';
+import { checkInteger, type Fields } from '../support/checks.js';
+import { invalidType, invalidValue } from '../support/errors.js';
+import { checkBatchOptions, checkOptionsOrEncoding, readList } from './list.js';
+import { runBatch } from './outcomes.js';
+import type { Range, ReadOptions, ReadResults } from './types.js';
+
+/** Never a valid descriptor, so a closed handle fails as its own item, with EBADF. */
+const CLOSED_FD = MAX_INT32;
+
+function checkDescriptor(fd: unknown, name: string, handles: Set<FileHandle>): number {
+  if (!isFileHandle(fd)) return checkInteger(fd, name, 0, MAX_INT32);
+  if (fd.fd < 0) return CLOSED_FD;
+  if (!handles.has(fd)) hold(fd);
+  handles.add(fd);
+  return fd.fd;
+}
+
+function checkRange(range: Fields, name: string, handles: Set<FileHandle>): ReadRange {
+  const { path, fd, position, length, buffer } = range;
+  if (path === undefined && fd === undefined) {
+    throw invalidType(name, 'a path, or a range with a path or an fd', range);
+  }
+  if (path !== undefined && fd !== undefined) {
+    throw invalidValue(name, 'a range with a path or an fd, not both', range);
+  }
+  const into = buffer === undefined ? undefined : checkBytes(buffer, `${name}.buffer`);
+  const start = typeof position === 'bigint' ? Number(position) : (position ?? 0);
+  return {
+    subject:
+      fd === undefined
+        ? checkPath(path, `${name}.path`)
+        : checkDescriptor(fd, `${name}.fd`, handles),
+    position: checkInteger(start, `${name}.position`),
+    length:
+      length === undefined
+        ? (into?.size ?? TO_THE_END)
+        : checkInteger(length, `${name}.length`, 0, into?.size),
+    into,
+  };
+}
+
+function weigh(item: ReadItem): number {
+  return isRange(item) ? 0 : item.length;
+}
+
+/**
+ * Reads many files, or ranges of files. Results are in input order, and a Buffer among them may be
+ * a view of a block of up to 2 MiB that it shares with others of the same call.
+ */
+export async function readBatch<
+  const Options extends BufferEncoding | ReadOptions | null | undefined = undefined,
+>(items: Iterable<PathLike | Range>, options?: Options): Promise<ReadResults<Options>> {
+  const fields = checkOptionsOrEncoding(options);
+  const batch = checkBatchOptions(fields);
+  const control = {
+    encoding: checkEncoding(fields.encoding, 'options.encoding'),
+    signal: batch.signal,
+  };
+  const handles = new Set<FileHandle>();
+  const check = (item: unknown, name: string): ReadItem =>
+    typeof item !== 'object' || item === null || ArrayBuffer.isView(item) || isUrl(item)
+      ? checkPath(item, name)
+      : checkRange(item as Fields, name, handles);
+  try {
+    const list = readList(items, 'items', check, weigh);
+    const results = await runBatch<Buffer | string>(list.length, batch, (sink) =>
+      backend.readMany(list, control, sink),
+    );
+    return results as ReadResults<Options>;
+  } finally {
+    handles.forEach(release);
+  }
+}

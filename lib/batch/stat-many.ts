@@ -1,0 +1,30 @@
+import type { PathLike } from 'node:fs';
+
+import { checkPath } from '../requests/arguments.js';
+import type { AnyStats, StatControl } from '../requests/backend.js';
+import { backend } from '../requests/choose.js';
+import { checkBoolean } from '../support/checks.js';
+import { checkBatchOptions, checkOptions, readList } from './list.js';
+import { runBatch } from './outcomes.js';
+import type { StatOptions, StatResults } from './types.js';
+
+/** Gives the status of many paths, in input order. */
+export async function statMany<const Options extends StatOptions | null | undefined = undefined>(
+  paths: Iterable<PathLike>,
+  options?: Options,
+): Promise<StatResults<Options>> {
+  const fields = checkOptions(options);
+  const batch = checkBatchOptions(fields);
+  const control: StatControl = {
+    bigint: checkBoolean(fields.bigint, 'options.bigint', false),
+    follow: checkBoolean(fields.followSymlinks, 'options.followSymlinks', true),
+    throwIfNoEntry: checkBoolean(fields.throwIfNoEntry, 'options.throwIfNoEntry', true),
+    signal: batch.signal,
+  };
+  const list = readList(paths, 'paths', checkPath, (path) => path.length);
+
+  const results = await runBatch<AnyStats | undefined>(list.length, batch, (sink) =>
+    backend.statMany(list, control, sink),
+  );
+  return results as StatResults<Options>;
+}
