@@ -1,0 +1,71 @@
+import { once } from 'node:events';
+import { createServer, type Server } from 'node:http';
+import { type AddressInfo, isIPv6 } from 'node:net';
+import { parseArgs } from 'node:util';
+
+import ms from 'ms';
+
+import { serveStatic } from '../serve/serve-static.js';
+import { codeOf } from '../support/errors.js';
+import { folderArgument, UserError } from './usage.js';
+
+const CLOSE_IDLE_EVERY_MS = 50;
+
+function parsePort(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
+  throw new UserError(`--port must be a number from 0 to 65535, not "${text}"`);
+}
+
+function parseMaxAge(text: string): number {
+  const millis = text ? ms(text as ms.StringValue) : NaN;
+  if (millis >= 0) return millis;
+  throw new UserError(`--max-age must be milliseconds, or text such as 10m or 1d, not "${text}"`);
+}
+
+async function listen(server: Server, port: number, host: string): Promise<void> {
+  try {
+    await once(server.listen(port, host), 'listening');
+  } catch (error) {
+    throw new UserError(
+      codeOf(error) === 'EADDRINUSE'
+        ? `port ${port} is already in use on ${host}; choose another with --port`
+        : `cannot listen on ${host}:${port}: ${(error as Error).message}`,
+    );
+  }
+}
+
+/** The first signal lets responses in flight finish. A second one ends them. */
+function stopOnSignals(server: Server): void {
+  const stop = (): void => {
+    if (!server.listening) return server.closeAllConnections();
+    server.close();
+    // A kept-alive connection turns idle only when its response ends.
+    setInterval(() => server.closeIdleConnections(), CLOSE_IDLE_EVERY_MS).unref();
+  };
+  process.on('SIGINT', stop).on('SIGTERM', stop);
+}
+
+export async function serve(args: string[]): Promise<void> {
+  const { values, positionals } = parseArgs({
+    args,
+    allowPositionals: true,
+    options: {
+      port: { type: 'string', default: '3000' },
+      host: { type: 'string', default: '127.0.0.1' },
+      single: { type: 'boolean' },
+      precompressed: { type: 'boolean' },
+      'max-age': { type: 'string', default: '0' },
+    },
+  });
+  const { host, single, precompressed } = values;
+  if (host === '') throw new UserError('--host must name an address');
+  const folder = folderArgument(positionals);
+  const server = createServer(
+    serveStatic(folder, { single, precompressed, maxAge: parseMaxAge(values['max-age']) }),
+  );
+
+  await listen(server, parsePort(values.port), host);
+  stopOnSignals(server);
+  const { port } = server.address() as AddressInfo;
+  console.log(`Serving ${folder} at http://${isIPv6(host) ? `[${host}]` : host}:${port}/`);
+}

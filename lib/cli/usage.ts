@@ -1,0 +1,38 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+
+import { codeOf } from '../support/errors.js';
+
+export const USAGE = `Usage: batchfs <command> [dir] [options]
+
+batchfs bench [dir]   Time batchfs, fs.promises and a synchronous loop on the files
+                      under dir (default: the current folder). It only reads.
+  --json              Print the results as JSON
+
+batchfs serve [dir]   Serve dir over HTTP (default: the current folder)
+  --port <number>     Default: 3000; 0 picks a free one
+  --host <address>    Default: 127.0.0.1
+  --single            Answer an unknown page with index.html
+  --precompressed     Serve .br, .zst and .gz siblings
+  --max-age <time>    Milliseconds, or text such as 10m or 1d (default: 0)
+
+  -h, --help          Print this
+`;
+
+/** A mistake that one line explains. */
+export class UserError extends Error {}
+
+export function folderArgument(positionals: string[]): string {
+  if (positionals.length > 1) throw new UserError(`expected one folder, got ${positionals.length}`);
+  const folder = resolve(positionals.at(0) ?? '.');
+  let isFolder: boolean;
+  try {
+    isFolder = statSync(folder).isDirectory();
+  } catch (error) {
+    throw new UserError(
+      codeOf(error) === 'ENOENT' ? `no such folder: ${folder}` : (error as Error).message,
+    );
+  }
+  if (!isFolder) throw new UserError(`not a folder: ${folder}`);
+  return folder;
+}
