@@ -4,6 +4,7 @@
       "target_name": "batchfs",
       "sources": [
         "native/addon.cc",
+        "native/arena.cc",
         "native/async_syscall.cc",
         "native/crew.cc",
         "native/loop_link.cc",

@@ -17,11 +17,35 @@ void announce(Pool& pool) {
 
 // Without a single thread nothing would ever run, so the requests fail instead of hanging.
 void refuse_backlog(Pool& pool) {
-  while (const auto index = pool.area.claim(0)) {
-    if (!pool.area.begin(*index)) continue;
-    pool.area.payload(*index).failed_syscall = {"pthread_create"};
-    pool.area.complete(*index, -EAGAIN);
+  for (Run run; pool.area.claim(run, 0, 1);) {
+    while (const auto index = run.take_next()) {
+      if (!pool.area.begin(*index)) continue;
+      pool.area.payload(*index).failed_syscall = {"pthread_create"};
+      pool.area.complete(*index, -EAGAIN);
+    }
   }
+}
+
+// False on a slot in no valid state.
+bool execute_run(Pool& pool, Crew::Member& self) {
+  RequestArea& area = pool.area;
+  Run& run = self.run();
+  bool valid = true;
+  for (std::optional<SlotIndex> index; !pool.exiting && (index = run.take_next());) {
+    if (!area.begin(*index)) {
+      valid = false;
+      continue;
+    }
+    if (const auto next = run.peek_next()) area.prefetch(*next);
+    self.set_executing(true);
+    const double ret = pool.execute(area.slot(*index), area.payload(*index));
+    self.set_executing(false);
+
+    // Before completing: the caller's next request must find us searching, and wake nobody.
+    if (run.remaining() == 0 && area.backlog() == 0) self.set_searching(true);
+    area.complete(*index, ret);
+  }
+  return valid;
 }
 
 }  // namespace
@@ -44,8 +68,7 @@ int async_syscall_exec(Pool& pool) {
   uint32_t turn = 0;  // Alternates the lane that is asked first.
 
   while (!pool.exiting) {
-    const auto index = pool.crew.overstaffed() ? std::nullopt : area.claim(turn++);
-    if (!index) {
+    if (pool.crew.overstaffed() || !area.claim(self.run(), turn++, pool.crew.share())) {
       const auto has_news = [&] { return area.backlog() > 0 || pool.exiting; };
       self.set_searching(true);
       const bool spinning_paid = spinner.spin_until(has_news, pool.crew.spin_allowance());
@@ -55,19 +78,14 @@ int async_syscall_exec(Pool& pool) {
     }
     spinner.found_work();
 
-    // The operation may block, so whatever queues behind it needs another thread.
+    // An operation may block, so whatever queues behind it needs someone else to see to it.
     self.set_searching(false);
+    if (self.run().remaining() > 1) pool.supervisor.watch();
     if (area.backlog() > 0) pool.crew.recruit();
 
-    if (!area.begin(*index)) return -1;
-    self.set_executing(true);
-    const double ret = pool.execute(area.slot(*index), area.payload(*index));
-    self.set_executing(false);
-
-    // Before completing: the caller's next request must find us searching, and wake nobody.
-    if (area.backlog() == 0) self.set_searching(true);
-    area.complete(*index, ret);
+    const bool valid = execute_run(pool, self);
     announce(pool);
+    if (!valid) return -1;
   }
   return 1;
 }

@@ -164,6 +164,17 @@ void Crew::await_departure(std::chrono::milliseconds patience) {
 
 bool Crew::overstaffed() const { return awake() > limit_; }
 
+uint32_t Crew::share() const { return pool_.supervisor.watching() ? 2 * limit_ : kMaxSlots; }
+
+bool Crew::reclaim_stalled_runs() {
+  const std::lock_guard lock(mutex_);
+  bool any_new = false;
+  for (Member* member : members_) {
+    any_new |= member->run_.visit([this](SlotIndex index) { pool_.area.give_back(index); });
+  }
+  return any_new;
+}
+
 void Crew::list_executing(std::vector<pid_t>& tids) {
   const std::lock_guard lock(mutex_);
   tids.clear();

@@ -8,6 +8,7 @@
 #include <mutex>
 #include <vector>
 
+#include "run.h"
 #include "syscall_info.h"
 
 namespace batchfs {
@@ -38,6 +39,8 @@ class Crew {
     void set_searching(bool searching);
     void set_executing(bool executing) { executing_.store(executing, std::memory_order_relaxed); }
 
+    Run& run() { return run_; }
+
     // Waits until there is work. False if the thread should end instead.
     bool wait();
 
@@ -47,6 +50,7 @@ class Crew {
 
     Crew& crew_;
     const pid_t tid_;
+    Run run_;
     std::atomic<bool> executing_{false};
     std::condition_variable call_;
     bool searching_ = true;
@@ -70,6 +74,10 @@ class Crew {
 
   uint32_t size() const { return size_; }
   bool overstaffed() const;
+  // A thread claims this fraction of a queue: small enough for all to end at about the same time.
+  uint32_t share() const;
+  // Returns stalled runs to the area. True if some run is still new, and so may yet stall.
+  bool reclaim_stalled_runs();
   void list_executing(std::vector<pid_t>& tids);
 
   // How long a thread may spin: not at all unless that leaves a core for the request_thread.

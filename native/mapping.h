@@ -3,6 +3,7 @@
 #include <sys/mman.h>
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <new>
 
@@ -22,7 +23,20 @@ Mapping<T> map_zeroed(size_t count = 1) {
   const size_t bytes = count * sizeof(T);
   void* start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (start == MAP_FAILED) throw std::bad_alloc();
+  // Or spawning a child would make every page copy-on-write, and fault on its next use.
+  madvise(start, bytes, MADV_DONTFORK);
   return Mapping<T>(static_cast<T*>(start), Unmap{bytes});
+}
+
+constexpr size_t kHugePageBytes = size_t{2} * 1024 * 1024;
+
+// One fault instead of 512, for each huge page that lies wholly within these bytes: page faults
+// otherwise cost a large read more than its system calls. Returns the first such page.
+inline char* prefer_huge_pages(char* bytes, size_t size) {
+  const size_t skipped = -reinterpret_cast<uintptr_t>(bytes) % kHugePageBytes;
+  if (size < skipped + kHugePageBytes) return nullptr;
+  madvise(bytes + skipped, (size - skipped) / kHugePageBytes * kHugePageBytes, MADV_HUGEPAGE);
+  return bytes + skipped;
 }
 
 }  // namespace batchfs

@@ -8,26 +8,11 @@
 #include <mutex>
 #include <optional>
 #include <unordered_map>
-#include <vector>
+
+#include "arena.h"
+#include "region.h"
 
 namespace batchfs {
-
-enum class RegionId : uint64_t { kNone = 0 };
-
-struct Region {
-  std::shared_ptr<char> bytes;
-  size_t size = 0;
-};
-
-// Uninitialised memory from the heap. Throws std::bad_alloc.
-Region allocate_region(size_t size);
-
-// Room for one result inside a region.
-struct Placement {
-  std::shared_ptr<char> bytes;  // Of the whole region.
-  RegionId region = RegionId::kNone;
-  size_t offset = 0;
-};
 
 class Regions {
  public:
@@ -51,14 +36,7 @@ class Regions {
   void recall();
 
  private:
-  struct Arena {
-    std::vector<RegionId> blocks;
-    Region block;  // The newest.
-    size_t used = 0;
-  };
-
   RegionId next_id() { return static_cast<RegionId>(++last_id_); }
-  std::optional<Placement> place_in(Arena& arena, size_t size, size_t items_left);
 
   std::atomic<size_t> loans_{0};
   std::mutex mutex_;

@@ -1,5 +1,7 @@
 #include "request_area.h"
 
+#include <algorithm>
+
 // Atomics are sequentially consistent unless marked, as all of JavaScript's are.
 
 namespace batchfs {
@@ -10,15 +12,22 @@ uint32_t length(const Ring& ring) {
   return ring.tail - head;
 }
 
-std::optional<SlotIndex> pop(Ring& ring) {
+bool pop(Ring& ring, Run& run, uint32_t share) {
+  std::array<SlotIndex, Run::kMaxLength> indices;
   uint32_t head = ring.head;
-  // Loading `tail` pairs with the request_thread's store: the entry and its slot are visible.
-  while (head != ring.tail) {
-    // If the entry has been overwritten since, `head` has moved too and the exchange fails.
-    const SlotIndex index = ring.entries[head % kMaxSlots].load(std::memory_order_relaxed);
-    if (ring.head.compare_exchange_weak(head, head + 1)) return index;
+  // Loading `tail` pairs with the request_thread's store: the entries and their slots are visible.
+  while (const uint32_t waiting = ring.tail - head) {
+    const uint32_t count = std::clamp(waiting / share, 1U, Run::kMaxLength);
+    // If an entry has been overwritten since, `head` has moved too and the exchange fails.
+    for (uint32_t at = 0; at < count; ++at) {
+      indices[at] = ring.entries[(head + at) % kMaxSlots].load(std::memory_order_relaxed);
+    }
+    if (ring.head.compare_exchange_weak(head, head + count)) {
+      run.assign(indices, count);
+      return true;
+    }
   }
-  return std::nullopt;
+  return false;
 }
 
 }  // namespace
@@ -32,9 +41,23 @@ Payload* RequestArea::add_page() {
   return page.get();
 }
 
-std::optional<SlotIndex> RequestArea::claim(uint32_t first_lane) {
-  if (auto index = pop(shared_->submitted[first_lane % kLanes])) return index;
-  return pop(shared_->submitted[(first_lane + 1) % kLanes]);
+bool RequestArea::claim(Run& run, uint32_t first_lane, uint32_t share) {
+  return pop(shared_->returned, run, kMaxSlots) ||
+         pop(shared_->submitted[first_lane % kLanes], run, share) ||
+         pop(shared_->submitted[(first_lane + 1) % kLanes], run, share);
+}
+
+void RequestArea::give_back(SlotIndex index) {
+  Ring& ring = shared_->returned;
+  ring.entries[ring.tail % kMaxSlots] = index;
+  ++ring.tail;
+}
+
+// The request_thread wrote these lines last, so each would otherwise be a miss in turn.
+void RequestArea::prefetch(SlotIndex index) const {
+  __builtin_prefetch(&slot(index), 1);
+  __builtin_prefetch(&payload(index).path);
+  __builtin_prefetch(&payload(index).path[kCacheLineBytes]);
 }
 
 bool RequestArea::begin(SlotIndex index) {
@@ -51,7 +74,7 @@ void RequestArea::complete(SlotIndex index, double ret) {
 }
 
 uint32_t RequestArea::backlog() const {
-  return length(shared_->submitted[0]) + length(shared_->submitted[1]);
+  return length(shared_->submitted[0]) + length(shared_->submitted[1]) + length(shared_->returned);
 }
 
 uint32_t RequestArea::unreaped() const { return length(shared_->completed); }

@@ -3,14 +3,11 @@
 // request_thread's half of this file.
 #pragma once
 
-#include <optional>
-
 #include "mapping.h"
+#include "run.h"
 #include "syscall_info.h"
 
 namespace batchfs {
-
-using SlotIndex = uint32_t;
 
 // Single calls and batch items queue separately, so that neither kind can starve the other.
 constexpr uint32_t kLanes = 2;
@@ -25,6 +22,7 @@ struct Ring {
 struct SharedMemory {
   std::array<syscall_info, kMaxSlots> slots;
   std::array<Ring, kLanes> submitted;
+  Ring returned;   // Claimed by a thread that then stalled. Only the supervisor adds to it.
   Ring completed;  // Holds index + 1: zero marks an entry that is reserved but not yet written.
   alignas(kCacheLineBytes) std::atomic<uint32_t> awaited;  // Requests that JavaScript waits for.
   alignas(kCacheLineBytes) std::atomic<uint32_t> awake;    // exec_threads that are not waiting.
@@ -43,8 +41,11 @@ class RequestArea {
     return payloads_[index / kSlotsPerPage].get()[index % kSlotsPerPage];
   }
 
-  // Takes the oldest request of `first_lane`, or else of the other lane.
-  std::optional<SlotIndex> claim(uint32_t first_lane);
+  // Takes the oldest requests of `first_lane`, or else of the other lane: one, or up to a
+  // `share`th of those that wait there. False if there are none.
+  bool claim(Run& run, uint32_t first_lane, uint32_t share);
+  void give_back(SlotIndex index);
+  void prefetch(SlotIndex index) const;
   // HASCALL to EXECUTING. False if the slot is in any other state.
   bool begin(SlotIndex index);
   // EXECUTING to COMPLETED.

@@ -17,6 +17,7 @@ using std::chrono::microseconds;
 
 constexpr microseconds kTick{1000};
 constexpr microseconds kTickPerThread{100};  // Keeps the cost of looking under a tenth of a core.
+constexpr int kSightingsToBelieve = 3;       // In a row: fewer may be a passing kernel lock.
 constexpr int kQuietTicksBeforeRest = 3;
 
 // Only the scheduler can tell a blocked thread from one that waits for a core, and more threads
@@ -61,13 +62,14 @@ void Supervisor::run() {
     }
     // We stand down and then look. Whoever saw us watching before that is served below.
     if (++quiet_ticks > kQuietTicksBeforeRest) watching_ = false;
-    if (pool_.area.backlog() > 0) {
+    const bool has_new_runs = pool_.crew.reclaim_stalled_runs();
+    if (has_new_runs || pool_.area.backlog() > 0) {
       watching_ = true;
       quiet_ticks = 0;
       tick();
     } else if (!watching_) {
       quiet_ticks = 0;
-      saw_blocking_ = false;
+      sightings_ = 0;
     }
     if (pool_.area.has_result()) pool_.doorbell.ring();
   }
@@ -76,9 +78,8 @@ void Supervisor::run() {
 void Supervisor::tick() {
   pool_.crew.list_executing(executing_);
   const auto blocked = std::count_if(executing_.begin(), executing_.end(), is_blocked);
-  // One sighting may be a passing kernel lock; it takes two in a row.
-  pool_.crew.compensate(saw_blocking_ ? static_cast<uint32_t>(blocked) : 0);
-  saw_blocking_ = blocked > 0;
+  sightings_ = blocked > 0 ? std::min(sightings_ + 1, kSightingsToBelieve) : 0;
+  pool_.crew.compensate(sightings_ == kSightingsToBelieve ? static_cast<uint32_t>(blocked) : 0);
 }
 
 }  // namespace batchfs

@@ -1,6 +1,6 @@
 // Makes the pool elastic. While requests queue behind busy threads, it looks every millisecond or
-// so at how many of those are blocked in the kernel, and has the crew make up for them. The rest
-// of the time it sleeps.
+// so at how many of those are blocked in the kernel, and has the crew make up for them. It also
+// takes back the requests that a stalled thread had claimed. The rest of the time it sleeps.
 #pragma once
 
 #include <sys/types.h>
@@ -34,7 +34,7 @@ class Supervisor {
   std::atomic<bool> watching_{false};
   bool started_ = false;
   std::vector<pid_t> executing_;
-  bool saw_blocking_ = false;
+  int sightings_ = 0;
 };
 
 }  // namespace batchfs

@@ -23,9 +23,11 @@ function lastChange(name) {
 
 const isStale = (output, inputs) => inputs.some((input) => lastChange(input) > lastChange(output));
 
-function installDependencies() {
-  if (isStale('node_modules/.package-lock.json', ['package-lock.json'])) {
-    run('npm', ['ci', '--ignore-scripts', '--include=dev']);
+function installDependencies(folder = '.') {
+  if (isStale(`${folder}/node_modules/.package-lock.json`, [`${folder}/package-lock.json`])) {
+    // The other Nodes all call their binary `node`, and nothing needs a peer's install script.
+    const links = folder === '.' ? [] : ['--no-bin-links'];
+    run('npm', ['ci', '--ignore-scripts', '--include=dev', ...links], { cwd: join(root, folder) });
   }
 }
 
@@ -40,8 +42,7 @@ function buildAddon() {
   if (process.platform !== 'linux') return;
   if (!isStale('build/Release/batchfs.node', ['native', 'binding.gyp'])) return;
   console.error('Compiling the addon...');
-  const env = { ...process.env, MAKEFLAGS: '--silent' };
-  runTool('node-gyp/bin/node-gyp.js', ['rebuild', '--jobs', 'max', '--loglevel', 'error'], { env });
+  runTool('node-gyp/bin/node-gyp.js', ['rebuild', '--jobs', 'max', '--loglevel', 'error'], { stdio: ['ignore', 'ignore', 2] });
 }
 
 function build() {
@@ -50,6 +51,6 @@ function build() {
   buildAddon();
 }
 
-module.exports = { build, root, run, runTool };
+module.exports = { build, installDependencies, root, run, runTool };
 
 if (require.main === module) (process.argv.includes('--typescript') ? buildTypeScript : build)();

@@ -56,13 +56,15 @@ export class Area {
     this.free.push(slot);
   }
 
-  submit(slot: Slot, lane: Lane): void {
-    const ring = this.submitted[lane];
+  enqueue(slot: Slot, lane: Lane): void {
     const position = this.submittedTails[lane]++;
     slot.arm();
-    this.words[ring.entries + (position & this.positionMask)] = slot.index;
-    // Publishes the entry, the slot and its payload; pairs with the load of `tail` in pop().
-    Atomics.store(this.words, ring.tail, position + 1);
+    this.words[this.submitted[lane].entries + (position & this.positionMask)] = slot.index;
+  }
+
+  /** Shows the enqueued slots and their payloads; pairs with the load of `tail` in pop(). */
+  publish(lane: Lane): void {
+    Atomics.store(this.words, this.submitted[lane].tail, this.submittedTails[lane]);
   }
 
   takeCompleted(): Slot | undefined {

@@ -1,7 +1,7 @@
 // Moves jobs through the area: parks what does not fit, shares wake-ups, hands out results.
 import { Queue } from '../support/queue.js';
 import { addon, type Engine } from './addon.js';
-import { Area } from './area.js';
+import { Area, Lane } from './area.js';
 import type { Job } from './job.js';
 import { cores, settings } from './settings.js';
 import type { Slot } from './slot.js';
@@ -18,9 +18,14 @@ export interface Counters {
 export const counters: Counters = { submitted: 0, completed: 0, wakeups: 0 };
 
 interface LaneState {
+  readonly id: Lane;
   readonly parked: Queue<Job>;
   slotsHeld: number;
 }
+
+const MAX_RESULTS_AT_ONCE = 512;
+/** Often enough to keep the threads fed, seldom enough not to fight them for the rings. */
+const REFILL_EVERY = 32;
 
 /** Promise jobs are the one way to defer work that fake timers leave alone. */
 const resolved = Promise.resolve();
@@ -30,8 +35,8 @@ class Pool {
 
   private readonly area: Area;
   private readonly lanes: readonly LaneState[] = [
-    { parked: new Queue(), slotsHeld: 0 },
-    { parked: new Queue(), slotsHeld: 0 },
+    { id: Lane.Single, parked: new Queue(), slotsHeld: 0 },
+    { id: Lane.Batch, parked: new Queue(), slotsHeld: 0 },
   ];
   // What each slot is doing, by its index.
   private readonly jobs: (Job | undefined)[] = [];
@@ -61,6 +66,7 @@ class Pool {
     const lane = this.lanes[job.lane];
     counters.submitted += job.count;
     if (lane.parked.length > 0 || !this.fillSlots(job, lane)) lane.parked.push(job);
+    this.area.publish(lane.id);
     if (this.reaping) return;
 
     if (!this.tickAnnounced) {
@@ -102,11 +108,15 @@ class Pool {
   private readonly reap = (): void => {
     this.reaping = true;
     // Bounded, so that threads which keep pace with us cannot hold the event loop here.
-    for (let budget = 2 * this.slotsPerLane; budget > 0; budget--) {
+    for (let taken = 1; taken <= MAX_RESULTS_AT_ONCE; taken++) {
       const slot = this.area.takeCompleted();
       if (slot === undefined) break;
       this.finish(slot);
+      if (taken % REFILL_EVERY > 0) continue;
+      this.unpark();
+      if (this.hasUnannounced && this.area.allThreadsWait()) this.announce();
     }
+    this.unpark();
     this.reaping = false;
     this.area.setAwaited(this.awaited);
   };
@@ -129,15 +139,14 @@ class Pool {
     lane.slotsHeld--;
     slot.reset();
     this.area.release(slot);
-    this.unparkLane(lane);
   }
 
   private unpark(): void {
-    for (const lane of this.lanes) this.unparkLane(lane);
-  }
-
-  private unparkLane(lane: LaneState): void {
-    for (let job; (job = lane.parked.peek()) && this.fillSlots(job, lane);) lane.parked.shift();
+    for (const lane of this.lanes) {
+      const { parked, slotsHeld } = lane;
+      for (let job; (job = parked.peek()) && this.fillSlots(job, lane); ) parked.shift();
+      if (lane.slotsHeld > slotsHeld) this.area.publish(lane.id);
+    }
   }
 
   /** True once every item of the job has had a slot. */
@@ -161,7 +170,7 @@ class Pool {
       lane.slotsHeld++;
       this.awaited++;
       this.hasUnannounced = true;
-      this.area.submit(slot, job.lane);
+      this.area.enqueue(slot, job.lane);
     }
     return true;
   }

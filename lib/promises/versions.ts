@@ -1,5 +1,5 @@
 // Where Node's versions differ in a way that nothing at hand reveals.
-const [major] = process.versions.node.split('.').map(Number);
+const [major, minor] = process.versions.node.split('.').map(Number);
 
-/** Recursive readdir went level by level, and into linked folders with `withFileTypes` too. */
-export const walksBreadthFirst: boolean = major >= 26;
+/** From 26.9, recursive readdir goes level by level, and always follows links to folders. */
+export const walksBreadthFirst: boolean = major > 26 || (major === 26 && minor >= 9);
