@@ -37,9 +37,8 @@ Napi::Value guarded(const Info& info, Body body) {
   try {
     return body(info.Env());
   } catch (const std::bad_alloc&) {
-    auto error = Napi::RangeError::New(info.Env(), "Failed to allocate memory");
-    error.Set("code", "ERR_MEMORY_ALLOCATION_FAILED");
-    throw error;
+    napi_throw_range_error(info.Env(), "ERR_MEMORY_ALLOCATION_FAILED", "Failed to allocate memory");
+    return {};
   }
 }
 

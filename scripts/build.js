@@ -42,7 +42,9 @@ function buildAddon() {
   if (process.platform !== 'linux') return;
   if (!isStale('build/Release/batchfs.node', ['native', 'binding.gyp'])) return;
   console.error('Compiling the addon...');
-  runTool('node-gyp/bin/node-gyp.js', ['rebuild', '--jobs', 'max', '--loglevel', 'error'], { stdio: ['ignore', 'ignore', 2] });
+  runTool('node-gyp/bin/node-gyp.js', ['rebuild', '--jobs', 'max', '--loglevel', 'error'], {
+    stdio: ['ignore', 'ignore', 2],
+  });
 }
 
 function build() {

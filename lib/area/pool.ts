@@ -144,7 +144,10 @@ class Pool {
   private unpark(): void {
     for (const lane of this.lanes) {
       const { parked, slotsHeld } = lane;
-      for (let job; (job = parked.peek()) && this.fillSlots(job, lane); ) parked.shift();
+      for (let job; lane.slotsHeld < this.slotsPerLane && (job = parked.shift());) {
+        // A batch that has had a turn goes to the back, so that it starves no shorter one.
+        if (!this.fillSlots(job, lane)) parked.push(job);
+      }
       if (lane.slotsHeld > slotsHeld) this.area.publish(lane.id);
     }
   }

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
-import { type AddressInfo, isIPv6 } from 'node:net';
+import { type AddressInfo, isIPv6, Server as NetServer, type Socket } from 'node:net';
 import { parseArgs } from 'node:util';
 
 import ms from 'ms';
@@ -8,8 +8,6 @@ import ms from 'ms';
 import { serveStatic } from '../serve/serve-static.js';
 import { codeOf } from '../support/errors.js';
 import { folderArgument, UserError } from './usage.js';
-
-const CLOSE_IDLE_EVERY_MS = 50;
 
 function parsePort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65535) return Number(text);
@@ -34,13 +32,33 @@ async function listen(server: Server, port: number, host: string): Promise<void>
   }
 }
 
-/** The first signal lets responses in flight finish. A second one ends them. */
+/**
+ * The first signal lets responses in flight finish, and a second one ends them. Not through
+ * http.Server's `close`, which takes a connection for idle while its last bytes are still queued.
+ */
 function stopOnSignals(server: Server): void {
+  // By connection, because a pipelined response whose client has gone never reports its end.
+  const unfinished = new Map<Socket, number>();
+  const closeIfDone = (socket: Socket): void => {
+    if (!server.listening && unfinished.get(socket) === 0) socket.destroySoon();
+  };
+  const count = (socket: Socket, change: number): void => {
+    const responses = unfinished.get(socket);
+    if (responses !== undefined) unfinished.set(socket, responses + change);
+    closeIfDone(socket);
+  };
+  server.on('connection', (socket: Socket) => {
+    unfinished.set(socket, 0);
+    socket.on('close', () => unfinished.delete(socket));
+  });
+  server.on('request', ({ socket }, res) => {
+    count(socket, 1);
+    res.on('close', () => count(socket, -1));
+  });
   const stop = (): void => {
     if (!server.listening) return server.closeAllConnections();
-    server.close();
-    // A kept-alive connection turns idle only when its response ends.
-    setInterval(() => server.closeIdleConnections(), CLOSE_IDLE_EVERY_MS).unref();
+    NetServer.prototype.close.call(server);
+    for (const socket of unfinished.keys()) closeIfDone(socket);
   };
   process.on('SIGINT', stop).on('SIGTERM', stop);
 }

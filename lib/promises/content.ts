@@ -37,11 +37,9 @@ export function readFile(file: unknown, options: unknown): Promise<Buffer | stri
     signal: liveSignal(fields),
   };
   if (isFileHandle(file)) return withDescriptor(file, (fd) => reading.readFile(fd, control));
-  return reading.readFile(
-    checkPath(file),
-    control,
-    checkFlag(fields.flag, 'flag', constants.O_RDONLY),
-  );
+  const flags = checkFlag(fields.flag, 'flag', constants.O_RDONLY);
+  if (flags & constants.O_WRONLY) passToNode(); // It can only fail, in words that vary by version.
+  return reading.readFile(checkPath(file), control, flags);
 }
 
 function isChunks(data: unknown): data is Chunks {

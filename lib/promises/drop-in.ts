@@ -16,6 +16,7 @@ import { checkBoolean, checkInteger } from '../support/checks.js';
 import { nodePromises } from '../support/node.js';
 import { readFile, writeFile } from './content.js';
 import { cp } from './cp.js';
+import { defuseOptions } from './defuse.js';
 import { open } from './file-handle.js';
 import {
   inPlaceOf,
@@ -114,7 +115,7 @@ function orElseNode(pooled: Call, original: Call): Call {
     try {
       return pooled(a, b, c);
     } catch {
-      return original(a, b, c);
+      return original(a, defuseOptions(b), defuseOptions(c));
     }
   });
 }

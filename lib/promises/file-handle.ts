@@ -7,12 +7,14 @@ import { sync, truncate } from '../requests/descriptors.js';
 import { isFileHandle } from '../requests/handles.js';
 import { stat } from '../requests/stat.js';
 import { readOnce, totalSize, writeOnce } from '../requests/transfer.js';
-import { checkInteger, checkObject, type Fields, NO_FIELDS } from '../support/checks.js';
+import { checkInteger, type Fields, NO_FIELDS } from '../support/checks.js';
 import { nodePromises } from '../support/node.js';
 import { readFile, withDescriptor, writeFile } from './content.js';
+import { defuseBits, defuseReadLength } from './defuse.js';
 import { inPlaceOf, passToNode, truncatedLength, wantsBigint } from './options.js';
 
 type Method = (handle: FileHandle, ...args: unknown[]) => Promise<unknown>;
+type Transfer = [buffers: CallerBytes[], position: number];
 type NodeMethod = (this: unknown, ...args: unknown[]) => Promise<unknown>;
 
 /** Above this, our copy of the bytes would cost more than the trip through libuv. */
@@ -25,23 +27,37 @@ function position(value: unknown): number {
   return checkInteger(value ?? -1, 'position', -1);
 }
 
-/** Takes `(offset, length, position)` or the same as an object. An empty span is Node's affair. */
-function span(view: unknown, args: unknown[]): [CallerBytes[], number] {
-  const [first, second, third] = args;
-  const named = typeof first === 'object' && first !== null;
-  const fields = named
-    ? checkObject(first, 'options')
-    : { offset: first, length: second, position: third };
-  if (!ArrayBuffer.isView(view) || (first === null && args.length > 1)) passToNode();
-  const offset = checkInteger(fields.offset ?? 0, 'offset', 0, view.byteLength);
-  const room = view.byteLength - offset;
-  const length = checkInteger(
-    fields.length ?? room,
-    'length',
-    1,
-    Math.min(room, MAX_TRANSFER_BYTES),
-  );
-  return [[new CallerBytes(view, offset, length)], position(fields.position)];
+function span(view: unknown, [offset, length, at]: unknown[]): Transfer {
+  if (!ArrayBuffer.isView(view)) passToNode();
+  const start = checkInteger(offset ?? 0, 'offset', 0, view.byteLength);
+  const room = view.byteLength - start;
+  const size = checkInteger(length ?? room, 'length', 1, Math.min(room, MAX_TRANSFER_BYTES));
+  return [[new CallerBytes(view, start, size)], position(at)];
+}
+
+/** `(buffer, { offset, length, position })` as a plain list. A null there also voids the rest. */
+function positional(args: unknown[]): unknown[] {
+  const [buffer, options] = args;
+  if (typeof options !== 'object') return args;
+  const { offset, length, position: at } = (options ?? NO_FIELDS) as Fields;
+  return [buffer, typeof offset === 'object' && offset !== null ? NaN : (offset ?? 0), length, at];
+}
+
+function readArguments(args: unknown[]): unknown[] {
+  const [first, second] = args;
+  if (!ArrayBuffer.isView(first)) {
+    if (Array.isArray(first) || (typeof first !== 'object' && first !== undefined)) return args;
+    const fields = (first ?? NO_FIELDS) as Fields;
+    const { buffer = Buffer.alloc(DEFAULT_READ_BYTES) } = fields;
+    return ArrayBuffer.isView(buffer) ? readArguments([buffer, fields]) : [{ buffer }];
+  }
+  const [, offset, length, at] = second === null ? args : positional(args);
+  return [first, offset, defuseReadLength(first, offset, length), at];
+}
+
+function writeArguments(args: unknown[]): unknown[] {
+  if (!ArrayBuffer.isView(args[0])) return args;
+  return positional(args).map((value) => (value === 0 ? 0 : value)); // Node aborts on -0.
 }
 
 function vector(buffers: unknown): CallerBytes[] {
@@ -51,13 +67,7 @@ function vector(buffers: unknown): CallerBytes[] {
   return list;
 }
 
-function read(fd: number, first: unknown, rest: unknown[]): Promise<object> {
-  let buffer = first;
-  if (!ArrayBuffer.isView(first)) {
-    const fields: Fields = checkObject(first ?? NO_FIELDS, 'options');
-    buffer = fields.buffer === undefined ? Buffer.alloc(DEFAULT_READ_BYTES) : fields.buffer;
-    rest = [fields];
-  }
+function read(fd: number, buffer: unknown, rest: unknown[]): Promise<object> {
   return readOnce(fd, ...span(buffer, rest)).then((bytesRead) => ({
     __proto__: null,
     bytesRead,
@@ -66,7 +76,7 @@ function read(fd: number, first: unknown, rest: unknown[]): Promise<object> {
 }
 
 function write(fd: number, buffer: unknown, rest: unknown[]): Promise<object> {
-  let transfer: [CallerBytes[], number];
+  let transfer: Transfer;
   if (typeof buffer === 'string') {
     const encoding = checkEncoding(rest[1], 'encoding');
     if (encoding?.toLowerCase() === 'hex' && buffer.length % 2 !== 0) passToNode();
@@ -112,15 +122,25 @@ const METHODS: Record<string, Method> = {
   appendFile: (handle, data, options) => writeFile(handle, data, options, WRITE_FLAGS),
 };
 
+/** These read each option once, so that Node gets the very values that we have seen. */
+const NORMALISERS: Partial<Record<string, (args: unknown[]) => unknown[]>> = {
+  read: readArguments,
+  write: writeArguments,
+};
+
 function derivePrototype(base: Record<string, NodeMethod>): object {
   const derived = Object.create(base) as object;
   for (const [name, method] of Object.entries(METHODS)) {
-    const ours: NodeMethod = function (...args) {
+    const normalise = NORMALISERS[name];
+    const ours: NodeMethod = async function (...given) {
+      const args = normalise ? normalise(given) : given;
+      let work: Promise<unknown>;
       try {
-        return isFileHandle(this) ? method(this, ...args) : passToNode();
+        work = isFileHandle(this) ? method(this, ...args) : passToNode();
       } catch {
-        return base[name].apply(this, args);
+        work = base[name].apply(this, args);
       }
+      return await work;
     };
     const value = inPlaceOf(base[name], ours);
     Object.defineProperty(derived, name, { value, writable: true, configurable: true });
@@ -130,8 +150,12 @@ function derivePrototype(base: Record<string, NodeMethod>): object {
 
 let prototype: object | undefined;
 
-export async function open(...args: Parameters<typeof nodePromises.open>): Promise<FileHandle> {
-  const handle = await nodePromises.open(...args);
+export async function open(path: unknown, flags: unknown, mode: unknown): Promise<FileHandle> {
+  const handle = await nodePromises.open(
+    path as string,
+    defuseBits(flags, false) as number,
+    defuseBits(mode, true) as number,
+  );
   if (!isFileHandle(handle)) return handle;
   prototype ??= derivePrototype(Object.getPrototypeOf(handle) as Record<string, NodeMethod>);
   return Object.setPrototypeOf(handle, prototype) as FileHandle;

@@ -1,4 +1,6 @@
 // Picks the back end, once, for every entry point.
+import { isBuiltin } from 'node:module';
+
 import { addon } from '../area/addon.js';
 import { invalidValue } from '../support/errors.js';
 import type { Backend } from './backend.js';
@@ -10,8 +12,9 @@ function choose(wanted: string | undefined): Backend {
   if (wanted && wanted !== 'native' && wanted !== 'node') {
     throw invalidValue('BATCHFS_BACKEND', "'native' or 'node'", wanted);
   }
-  // Native calls would bypass the permission model, so nothing overrides it.
-  if (wanted === 'node' || Reflect.get(process, 'permission')) return nodeBackend;
+  // Native calls would bypass the permission model and virtual mounts, so nothing overrides those.
+  if (wanted === 'node' || Reflect.get(process, 'permission') || isBuiltin('node:vfs'))
+    return nodeBackend;
 
   // Bun and Deno lack the libuv functions that the addon calls.
   const supported = process.platform === 'linux' && !process.versions.bun && !process.versions.deno;

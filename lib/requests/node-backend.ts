@@ -7,6 +7,7 @@ import { nodePromises as node } from '../support/node.js';
 import type { Path } from './arguments.js';
 import type { AnyStats, Backend, OpenFile, StatControl, WriteItem } from './backend.js';
 import { decodeText } from './bytes.js';
+import { meansMissing } from './missing.js';
 import { openAsset, readItem } from './node-read.js';
 import { settleEach } from './sink.js';
 
@@ -27,8 +28,7 @@ async function statOne(path: Path, control: StatControl): Promise<AnyStats | und
   try {
     return await (control.follow ? node.stat : node.lstat)(path, { bigint: control.bigint });
   } catch (error) {
-    const missing = codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR';
-    if (missing && !control.throwIfNoEntry) return undefined;
+    if (!control.throwIfNoEntry && meansMissing(codeOf(error), control.follow)) return undefined;
     throw error;
   }
 }

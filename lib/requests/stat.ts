@@ -1,10 +1,11 @@
 import fs, { type BigIntStats, type BigIntStatsFs, type Stats, type StatsFs } from 'node:fs';
-import { constants } from 'node:os';
+import { getSystemErrorName } from 'node:util';
 
 import type { Slot } from '../area/slot.js';
 import type { Path } from './arguments.js';
 import type { AnyStats, StatControl } from './backend.js';
 import { Bulk } from './bulk.js';
+import { meansMissing } from './missing.js';
 import { request, setSubject, type Subject } from './request.js';
 import type { Sink } from './sink.js';
 import { errorOf } from './system-error.js';
@@ -76,8 +77,6 @@ export function statfs(path: Path, bigint: boolean): Promise<StatsFs | BigIntSta
   );
 }
 
-const { ENOENT, ENOTDIR } = constants.errno;
-
 export class StatMany extends Bulk<AnyStats | undefined> {
   constructor(
     private readonly paths: Path[],
@@ -92,11 +91,13 @@ export class StatMany extends Bulk<AnyStats | undefined> {
   }
 
   complete(slot: Slot, item: number): void {
-    const { bigint, throwIfNoEntry } = this.control;
-    const errno = -slot.ret;
-    if (errno === 0) this.succeed(bigint ? decodeBigIntStats(slot) : decodeStats(slot), item);
-    else if (!throwIfNoEntry && (errno === ENOENT || errno === ENOTDIR))
+    const { bigint, follow, throwIfNoEntry } = this.control;
+    if (slot.ret === 0) {
+      this.succeed(bigint ? decodeBigIntStats(slot) : decodeStats(slot), item);
+    } else if (!throwIfNoEntry && meansMissing(getSystemErrorName(slot.ret), follow)) {
       this.succeed(undefined, item);
-    else this.fail(errorOf(slot), item);
+    } else {
+      this.fail(errorOf(slot), item);
+    }
   }
 }

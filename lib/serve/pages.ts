@@ -3,7 +3,13 @@ import { type ServerResponse, STATUS_CODES } from 'node:http';
 
 import escapeHtml from 'escape-html';
 
-function sendPage(res: ServerResponse, status: number, title: string, text: string): void {
+function sendPage(
+  res: ServerResponse,
+  status: number,
+  title: string,
+  text: string,
+  location?: string,
+): void {
   const head = ['<head>', '<meta charset="utf-8">', `<title>${title}</title>`, '</head>'];
   const body = ['<body>', `<pre>${escapeHtml(text)}</pre>`, '</body>'];
   const page = ['<!DOCTYPE html>', '<html lang="en">', ...head, ...body, '</html>', ''].join('\n');
@@ -12,12 +18,12 @@ function sendPage(res: ServerResponse, status: number, title: string, text: stri
   res.setHeader('Content-Length', Buffer.byteLength(page));
   res.setHeader('Content-Security-Policy', "default-src 'none'");
   res.setHeader('X-Content-Type-Options', 'nosniff');
+  if (location !== undefined) res.setHeader('Location', location);
   res.end(page);
 }
 
 export function sendRedirect(res: ServerResponse, location: string): void {
-  res.setHeader('Location', location);
-  sendPage(res, 301, 'Redirecting', `Redirecting to ${location}`);
+  sendPage(res, 301, 'Redirecting', `Redirecting to ${location}`, location);
 }
 
 /** Says nothing of the cause, which may name a path. Headers that describe a file are dropped. */

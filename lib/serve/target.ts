@@ -47,9 +47,13 @@ export function targetOf(req: IncomingMessage, { root, dotfiles }: Site): Target
   return { path: join(root, relative), endsWithSlash: pathname.endsWith('/') };
 }
 
-/** The same URL with a trailing slash. It never starts with `//`, which would name another host. */
+/** The same URL with a trailing slash. It never starts with `//` or `/\`, which name another host. */
 export function folderLocation(req: IncomingMessage): string {
   const url = parseUrl.original(req);
-  const pathname = `${url?.pathname ?? ''}/`.replace(/^\/+/, '/');
-  return encodeUrl(format({ ...url, pathname }));
+  const pathname = `${url?.pathname ?? ''}/`.replace(/^\/+/, '/').replace(/^\/\\/, '/%5C');
+  return encodeUrl(
+    format(
+      url?.protocol ? { ...url, pathname } : { pathname, search: url?.search, hash: url?.hash },
+    ),
+  );
 }

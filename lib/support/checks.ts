@@ -6,7 +6,12 @@ export type Fields = Readonly<Record<string, unknown>>;
 export const NO_FIELDS: Fields = Object.freeze({});
 
 export function checkObject(value: unknown, name: string): Fields {
-  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+  if (
+    typeof value !== 'object' ||
+    value === null ||
+    Array.isArray(value) ||
+    ArrayBuffer.isView(value)
+  ) {
     throw invalidType(name, 'an object', value);
   }
   return value as Fields;

@@ -193,6 +193,7 @@ Result mkdir_all(const Call& call) {
 
 // The payload's path is the template, and becomes the name that was tried.
 Result mkdtemp(const Call& call) {
+  if (std::strlen(call.path()) >= PATH_MAX) return call.fail("mkdtemp", ENAMETOOLONG);  // Cut off.
   if (::mkdtemp(call.payload().path.data()) == nullptr) return call.fail("mkdtemp");
   return call.reply_with(call.path());
 }

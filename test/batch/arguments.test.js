@@ -1,0 +1,55 @@
+const fs = require('node:fs');
+
+const { poolStatus, readBatch, readEach, statMany, writeBatch } = require('../..');
+const { scratch } = require('../support/scratch.js');
+
+const TYPE = ['TypeError', 'ERR_INVALID_ARG_TYPE'];
+const VALUE = ['TypeError', 'ERR_INVALID_ARG_VALUE'];
+const RANGE = ['RangeError', 'ERR_OUT_OF_RANGE'];
+const path = __filename;
+
+test.each([
+  ['"items"', TYPE, () => readBatch(path)],
+  ['"items"', TYPE, () => readBatch(Buffer.from(path))],
+  ['"items"', TYPE, () => readEach(path).next()],
+  ['"paths"', TYPE, () => statMany()],
+  ['"items[1]"', TYPE, () => readBatch([path, 42])],
+  ['"items[1]"', TYPE, () => readBatch([path, {}])],
+  ['"items[1]"', VALUE, () => readBatch([path, { path, fd: 0 }])],
+  ['"paths[1]"', VALUE, () => statMany([path, 'a\0b'])],
+  [
+    '"paths[1]"',
+    ['TypeError', 'ERR_INVALID_URL_SCHEME'],
+    () => statMany([path, new URL('data:,x')]),
+  ],
+  ['"items[0].position"', RANGE, () => readBatch([{ path, position: -1 }])],
+  ['"items[0].position"', RANGE, () => readBatch([{ path, position: 2n ** 63n }])],
+  ['"items[0].length"', RANGE, () => readBatch([{ path, length: 5, buffer: Buffer.alloc(4) }])],
+  ['"items[0].length"', TYPE, () => readBatch([{ path, length: '5' }])],
+  ['"items[0].fd"', RANGE, () => readBatch([{ fd: 1.5 }])],
+  ['"items[0].buffer"', TYPE, () => readBatch([{ path, buffer: [] }])],
+  ['"options"', TYPE, () => readBatch([path], 7)],
+  ['"options.encoding"', VALUE, () => readBatch([path], 'klingon')],
+  ['"options.signal"', TYPE, () => readBatch([path], { signal: true })],
+  ['"options.onProgress"', TYPE, () => statMany([path], { onProgress: 1 })],
+  ['"options.bigint"', TYPE, () => statMany([path], { bigint: 'yes' })],
+  ['"items[1]"', TYPE, (good) => writeBatch([good, null])],
+  ['"items[1].data"', TYPE, (good) => writeBatch([good, { ...good, data: 1 }])],
+  ['"items[1].mode"', RANGE, (good) => writeBatch([good, { ...good, mode: -1 }])],
+  ['"items[1].flag"', VALUE, (good) => writeBatch([good, { ...good, flag: 'z' }])],
+  ['"options.flag"', VALUE, (good) => writeBatch([good], { atomic: true, flag: 'a' })],
+  [
+    'aborted',
+    ['AbortError', 'ABORT_ERR'],
+    (good) => writeBatch([good], { signal: AbortSignal.abort() }),
+  ],
+])('%#: the error names %s and is a %j, before any I/O', async (subject, [name, code], call) => {
+  const at = scratch();
+  const { submitted } = poolStatus();
+  await expect(call({ path: at('x'), data: 'x' })).rejects.toMatchObject({
+    name,
+    code,
+    message: expect.stringContaining(subject),
+  });
+  expect([poolStatus().submitted, fs.readdirSync(at())]).toEqual([submitted, []]);
+});

@@ -1,0 +1,53 @@
+const { promises } = require('node:fs');
+
+const { inChild, runNode } = require('./support/child.js');
+
+const ADDED = ['configure', 'poolStatus', 'readBatch', 'readEach', 'statMany', 'writeBatch'];
+
+test("the public names are Node's and these, for require and import alike", async () => {
+  const names = await inChild(async ({ assert }) => {
+    const [required, imported] = [require('batchfs'), await import('batchfs')];
+    assert.equal(imported.default, required);
+    const defined = Object.keys(imported).filter((name) => imported[name] !== undefined);
+    for (const name of defined) assert.equal(imported[name], required[name]);
+
+    const [serve, serveModule] = [require('batchfs/serve'), await import('batchfs/serve')];
+    for (const same of [
+      serve.serveStatic,
+      serve.default,
+      serveModule.default,
+      serveModule.serveStatic,
+    ])
+      assert.equal(same, serve);
+    return [
+      Object.keys(required).sort(),
+      defined,
+      Object.keys(serveModule),
+      Object.keys(require('batchfs/register')),
+    ];
+  });
+  const expected = [...Object.keys(promises), ...ADDED].sort();
+  expect(names).toEqual([
+    expected,
+    [...expected, 'default'].sort(),
+    ['default', 'serveStatic'],
+    [],
+  ]);
+});
+
+test('the internals cannot be imported', async () => {
+  const { stderr } = await runNode(['-e', 'require("batchfs/dist/area/pool.js")']);
+  expect(stderr).toContain('ERR_PACKAGE_PATH_NOT_EXPORTED');
+});
+
+test("importing starts no thread, and loads none of the server's dependencies", async () => {
+  const loaded = await inChild(({ poolThreads }) => [
+    poolThreads(),
+    ...new Set(
+      Object.keys(require.cache).flatMap(
+        (path) => path.match(/(?<=node_modules\/)[^/]+|dist\/serve/) ?? [],
+      ),
+    ),
+  ]);
+  expect(loaded).toEqual([0, 'node-gyp-build']);
+});

@@ -1,0 +1,84 @@
+// Plays the request_thread, as lib/area does, so that the mechanism runs without Node.
+#pragma once
+
+#include <cstdio>
+#include <cstdlib>
+#include <thread>
+
+#include "async_syscall.h"
+
+#define CHECK(condition) ::batchfs::check(condition, #condition, __FILE__, __LINE__)
+
+namespace batchfs {
+
+inline void check(bool holds, const char* condition, const char* file, int line) {
+  if (holds) return;
+  std::fprintf(stderr, "%s:%d: failed: %s\n", file, line, condition);
+  std::_Exit(1);
+}
+
+constexpr std::chrono::seconds kPatience{20};
+
+template <typename Condition>
+bool eventually(Condition holds) {
+  const auto deadline = std::chrono::steady_clock::now() + kPatience;
+  while (!holds()) {
+    if (std::chrono::steady_clock::now() > deadline) return false;
+    std::this_thread::sleep_for(std::chrono::microseconds(100));
+  }
+  return true;
+}
+
+class RequestThread {
+ public:
+  explicit RequestThread(Execute execute) {
+    CHECK(async_syscall_init(*pool, std::move(execute), [this] { ring(); }) == 0);
+    pool->area.add_page();
+  }
+  ~RequestThread() { async_syscall_exit(*pool); }
+
+  void submit(SlotIndex index, double argument, uint32_t lane = 0, State state = State::HASCALL) {
+    syscall_info& slot = pool->area.slot(index);
+    CHECK(slot.state == State::NONE);
+    slot.arg[0] = argument;
+    pool->area.payload(index).record[0] = argument;
+    slot.state.store(state, std::memory_order_relaxed);
+    Ring& ring = pool->area.shared().submitted[lane];
+    ring.entries[ring.tail % kMaxSlots].store(index, std::memory_order_relaxed);
+    ++ring.tail;
+  }
+
+  std::optional<SlotIndex> take() {
+    Ring& ring = pool->area.shared().completed;
+    std::atomic<uint32_t>& entry = ring.entries[ring.head % kMaxSlots];
+    if (entry == 0) return std::nullopt;
+    const SlotIndex index = entry.exchange(0, std::memory_order_relaxed) - 1;
+    ring.head.store(ring.head + 1, std::memory_order_relaxed);
+    CHECK(pool->area.slot(index).state == State::COMPLETED);
+    pool->area.slot(index).state.store(State::NONE, std::memory_order_relaxed);
+    return index;
+  }
+
+  // False if the doorbell never rings: a lost wake-up.
+  bool sleep() {
+    std::unique_lock lock(mutex_);
+    return bell_.wait_for(lock, kPatience, [this] { return std::exchange(rung_, false); });
+  }
+
+  const std::shared_ptr<Pool> pool = std::make_shared<Pool>();
+  std::atomic<int> rings{0};
+
+ private:
+  void ring() {
+    const std::lock_guard lock(mutex_);
+    ++rings;
+    rung_ = true;
+    bell_.notify_one();
+  }
+
+  std::mutex mutex_;
+  std::condition_variable bell_;
+  bool rung_ = false;
+};
+
+}  // namespace batchfs

@@ -1,0 +1,90 @@
+// The four states and the four calls, one behaviour at a time.
+#include <future>
+
+#include "harness.h"
+
+namespace batchfs {
+namespace {
+
+double doubled(syscall_info& slot, Payload& /*payload*/) { return slot.arg[0] * 2; }
+
+std::future<int> start_exec(Pool& pool) {
+  pool.crew.admit();
+  return std::async(std::launch::async, [&pool] { return async_syscall_exec(pool); });
+}
+
+void a_slot_goes_through_its_four_states() {
+  std::atomic<bool> may_finish{false};
+  RequestThread js([&](syscall_info& slot, Payload& payload) {
+    CHECK(eventually([&] { return may_finish.load(); }));
+    return doubled(slot, payload);
+  });
+  const syscall_info& slot = js.pool->area.slot(3);
+  CHECK(slot.state == State::NONE);
+  js.submit(3, 21);
+  CHECK(slot.state == State::HASCALL);
+  async_syscall_wakeup(*js.pool);
+  CHECK(eventually([&] { return slot.state == State::EXECUTING; }));
+  CHECK(js.rings == 0);
+  may_finish = true;
+  CHECK(js.sleep());
+  CHECK(slot.state == State::COMPLETED && slot.ret == 42);
+  CHECK(js.take() == 3U && slot.state == State::NONE);
+}
+
+void wakeup_says_whether_it_resumed_a_thread() {
+  RequestThread js(doubled);
+  auto exec = start_exec(*js.pool);
+  CHECK(eventually([&] { return js.pool->area.shared().awake == 0; }));
+  CHECK(async_syscall_wakeup(*js.pool) == 0);
+  js.submit(0, 1);
+  CHECK(async_syscall_wakeup(*js.pool) == 1);
+  CHECK(js.sleep());
+  async_syscall_exit(*js.pool);
+}
+
+void exit_resumes_a_waiting_thread_and_exec_returns_1() {
+  RequestThread js(doubled);
+  auto exec = start_exec(*js.pool);
+  CHECK(eventually([&] { return js.pool->area.shared().awake == 0; }));
+  CHECK(async_syscall_exit(*js.pool) == 0);
+  CHECK(exec.get() == 1 && js.pool->crew.size() == 0);
+}
+
+void exec_returns_minus_1_on_a_slot_in_no_valid_state() {
+  RequestThread js(doubled);
+  js.submit(0, 1, 0, static_cast<State>(9));
+  CHECK(start_exec(*js.pool).get() == -1);
+}
+
+void one_signal_serves_every_finished_slot() {
+  RequestThread js(doubled);
+  for (SlotIndex index = 0; index < kSlotsPerPage; ++index) js.submit(index, index, index % kLanes);
+  async_syscall_wakeup(*js.pool);
+  CHECK(eventually([&] { return js.pool->area.unreaped() == kSlotsPerPage; }));
+  CHECK(js.sleep() && js.rings == 1);
+}
+
+void a_result_that_came_before_wakeup_still_rings() {
+  RequestThread js(doubled);
+  js.submit(0, 1);
+  async_syscall_wakeup(*js.pool, Listen::kPolling);
+  CHECK(eventually([&] { return js.pool->area.has_result(); }));
+  CHECK(js.rings == 0);
+  async_syscall_wakeup(*js.pool);
+  CHECK(js.sleep());
+}
+
+}  // namespace
+}  // namespace batchfs
+
+int main() {
+  using namespace batchfs;
+  a_slot_goes_through_its_four_states();
+  wakeup_says_whether_it_resumed_a_thread();
+  exit_resumes_a_waiting_thread_and_exec_returns_1();
+  exec_returns_minus_1_on_a_slot_in_no_valid_state();
+  one_signal_serves_every_finished_slot();
+  a_result_that_came_before_wakeup_still_rings();
+  std::puts("ok");
+}

@@ -1,0 +1,75 @@
+const { inChild } = require('../support/child.js');
+const { scratch } = require('../support/scratch.js');
+
+test('an endless iterable ends in an error, whether its items are small or large', async () => {
+  const messages = await inChild(({ batchfs }) => {
+    function* endless(make) {
+      for (;;) yield make();
+    }
+    const data = Buffer.alloc(1 << 20);
+    const calls = [
+      batchfs.statMany(endless(() => '.')),
+      batchfs.writeBatch(endless(() => ({ path: '/dev/null', data }))),
+    ];
+    return Promise.all(calls.map((call) => call.catch(String)));
+  });
+  expect(messages).toEqual([
+    expect.stringMatching(/ERR_OUT_OF_RANGE.*at most 4000000 items/),
+    expect.stringMatching(/ERR_OUT_OF_RANGE.*at most 2147483648 bytes/),
+  ]);
+});
+
+test.each(['native', 'node'])(
+  '/dev/zero ends in an error on the %s back end',
+  async (BATCHFS_BACKEND) => {
+    const [code, peak] = await inChild(
+      async ({ batchfs, codeOf, peakMiB }) => [
+        await codeOf(batchfs.readBatch(['/dev/zero'])),
+        peakMiB(),
+      ],
+      {},
+      { env: { BATCHFS_BACKEND } },
+    );
+    expect(code).toBe('ERR_FS_FILE_TOO_LARGE');
+    expect(peak).toBeLessThan(2500);
+  },
+);
+
+test.each([1, 20])(
+  'one small result kept from each of 1,000 batches of %i costs megabytes',
+  async (count) => {
+    const growth = await inChild(
+      async ({ batchfs, peakMiB, times, count }) => {
+        const before = peakMiB();
+        const kept = [];
+        while (kept.length < 1000)
+          kept.push((await batchfs.readBatch(times(count, () => 'file')))[0]);
+        return peakMiB() - before;
+      },
+      { count },
+      { cwd: scratch({ file: 'x'.repeat(100) })() },
+    );
+    expect(growth).toBeLessThan(40);
+  },
+);
+
+test.each([60_000, 8 << 20])(
+  'readEach over 2 GiB in files of %i bytes stays under 256 MiB',
+  async (size) => {
+    const peak = await inChild(
+      async ({ batchfs, peakMiB, sleep, times, size }) => {
+        let total = 0;
+        for await (const { data } of batchfs.readEach(
+          times(Math.ceil(2 ** 31 / size), () => 'file'),
+        )) {
+          if (total === 0) await sleep(200); // A slow consumer must not let the reading run away.
+          total += data.length;
+        }
+        return total >= 2 ** 31 && peakMiB();
+      },
+      { size },
+      { cwd: scratch({ file: Buffer.alloc(size) })() },
+    );
+    expect(peak).toBeLessThan(256);
+  },
+);

@@ -1,0 +1,58 @@
+// What a function in a child process has at hand.
+const assert = require('node:assert');
+const { spawn } = require('node:child_process');
+const fs = require('node:fs');
+const { setTimeout: sleep } = require('node:timers/promises');
+
+const batchfs = require('../..');
+
+const threadNames = () =>
+  fs.readdirSync('/proc/self/task').map((tid) => {
+    try {
+      return fs.readFileSync(`/proc/self/task/${tid}/comm`, 'utf8');
+    } catch {
+      return ''; // It has just ended.
+    }
+  });
+
+const kit = {
+  assert,
+  batchfs,
+  fs,
+  sleep,
+  entry: require.resolve('../..'),
+  times: (count, make) => Array.from({ length: count }, (_, index) => make(index)),
+  descriptors: () => fs.readdirSync('/proc/self/fd').length,
+  poolThreads: () => threadNames().filter((name) => name.startsWith('batchfs')).length,
+  peakMiB: () => /VmHWM:\s*(\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[1] / 1024,
+  codeOf: (promise) =>
+    promise.then(
+      () => 'ok',
+      (error) => error.code ?? error.name,
+    ),
+  shell: (script) => spawn('sh', ['-c', script], { stdio: 'ignore' }),
+
+  async until(condition) {
+    for (let tries = 0; !condition(); tries++) {
+      assert(tries < 2000, `Never came true: ${condition}`);
+      await sleep(5);
+    }
+  },
+
+  /** Blocks all of libuv's threads on a FIFO, until the function returned is called. */
+  blockLibuv(fifo) {
+    const blocked = kit.times(4, () => fs.promises.open(fifo));
+    return async () => {
+      const writer = fs.openSync(fifo, 'r+');
+      for (const handle of await Promise.all(blocked)) await handle.close();
+      fs.closeSync(writer);
+    };
+  },
+};
+
+async function main(body, input) {
+  if (process.env.TEST_POOL) batchfs.configure(JSON.parse(process.env.TEST_POOL));
+  console.log(JSON.stringify({ result: await body({ ...kit, ...input }) }));
+}
+
+module.exports = { ...kit, main };

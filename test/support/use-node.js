@@ -1,0 +1,1 @@
+process.env.BATCHFS_BACKEND = 'node';
