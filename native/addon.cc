@@ -1,7 +1,7 @@
 // The Node-API boundary. lib/area/addon.ts declares the same surface for TypeScript.
 #include <napi.h>
 
-#include <cstring>
+#include <algorithm>
 #include <unordered_map>
 
 #include "loop_link.h"
@@ -147,9 +147,7 @@ class Engine final : public Napi::ObjectWrap<Engine>, private LoopLink::Client {
   Napi::Value stage(const Info& info) {
     return guarded(info, [&](Napi::Env env) {
       const auto source = info[0].As<Napi::Buffer<char>>();
-      Region region = allocate_region(source.Length());
-      std::memcpy(region.bytes.get(), source.Data(), region.size);
-      return to_js(env, resources_->regions.add(std::move(region)));
+      return to_js(env, resources_->regions.stage(source.Data(), source.Length()));
     });
   }
 

@@ -123,7 +123,10 @@ bool Crew::recruit_locked() {
   const uint32_t backlog = pool_.area.backlog();
   bool resumed = false;
   while (size_ < settings_.threads && start_one()) resumed = true;
-  while (searching_ < backlog && awake() < limit_) {
+  // At most double the crew, and leave the rest to those we resume. By then the request_thread has
+  // gone to sleep, so they find its core free instead of piling onto another.
+  const uint32_t wanted = std::min(backlog, std::max(awake().load(), 1U));
+  while (searching_ < wanted && awake() < limit_) {
     if (!waiting_.empty()) {
       Member* member = waiting_.back();
       waiting_.pop_back();
@@ -136,7 +139,7 @@ bool Crew::recruit_locked() {
     }
     resumed = true;
   }
-  if (searching_ < backlog && size_ > 0) pool_.supervisor.watch();
+  if (backlog > 0 && searching_ == 0 && size_ > 0) pool_.supervisor.watch();
   return resumed;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include <cstddef>
 #include <cstdint>
@@ -37,6 +38,14 @@ inline char* prefer_huge_pages(char* bytes, size_t size) {
   if (size < skipped + kHugePageBytes) return nullptr;
   madvise(bytes + skipped, (size - skipped) / kHugePageBytes * kHugePageBytes, MADV_HUGEPAGE);
   return bytes + skipped;
+}
+
+// Faults in the pages that a read is about to fill, with one trap instead of one for each. Only a
+// hint: kernels before 5.14 refuse it.
+inline void prefault(char* bytes, size_t size) {
+  constexpr int kPopulateWrite = 23;  // MADV_POPULATE_WRITE, which older headers lack.
+  const size_t before = reinterpret_cast<uintptr_t>(bytes) % getpagesize();
+  madvise(bytes - before, before + size, kPopulateWrite);
 }
 
 }  // namespace batchfs

@@ -1,5 +1,6 @@
 #include "regions.h"
 
+#include <algorithm>
 #include <thread>
 
 namespace batchfs {
@@ -13,6 +14,17 @@ RegionId Regions::lend(char* bytes, size_t size) {
   prefer_huge_pages(bytes, size);
   ++loans_;
   return add({std::shared_ptr<char>(bytes, [this](char* /*bytes*/) { --loans_; }), size});
+}
+
+RegionId Regions::stage(const char* bytes, size_t size) {
+  constexpr size_t kStageBytes = size_t{1024} * 1024;
+  auto* idle = std::find_if(stages_.begin(), stages_.end(),
+                            [](const Region& stage) { return stage.bytes.use_count() <= 1; });
+  const bool reuses = idle != stages_.end() && size <= kStageBytes;
+  if (reuses && !idle->bytes) *idle = allocate_region(kStageBytes);
+  const Region copy = reuses ? *idle : allocate_region(size);
+  std::copy_n(bytes, size, copy.bytes.get());
+  return add(copy);
 }
 
 RegionId Regions::add_arena() {

@@ -22,6 +22,9 @@ class Regions {
   // the target of a read from a regular file, so recall() does not wait long.
   RegionId lend(char* bytes, size_t size);
 
+  // A copy of bytes that are to be written. Request_thread only.
+  RegionId stage(const char* bytes, size_t size);
+
   // An arena packs a batch's results into shared blocks, each a region of its own.
   RegionId add_arena();
 
@@ -43,6 +46,8 @@ class Regions {
   uint64_t last_id_ = 0;
   std::unordered_map<RegionId, Region> regions_;
   std::unordered_map<RegionId, Arena> arenas_;
+  // Reused, because faulting in fresh memory costs several times more than the copy.
+  std::array<Region, 2> stages_;
 };
 
 }  // namespace batchfs

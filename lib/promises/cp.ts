@@ -11,6 +11,7 @@ import { allEnded } from '../support/concurrency.js';
 import { codeOf, ignore } from '../support/errors.js';
 import { nodePromises } from '../support/node.js';
 import { knownOptions, modeBits, passToNode, strictBoolean } from './options.js';
+import { keepsSlashInCopiedLinks } from './versions.js';
 
 interface Options {
   readonly recursive: boolean;
@@ -36,17 +37,24 @@ function isSameFile(one: BigIntStats, other: BigIntStats): boolean {
   return one.dev === other.dev && one.ino === other.ino;
 }
 
+/** A relative target becomes absolute, so that the copy leads where the original does. */
+function anchored(target: string, link: string, inNewFolder: boolean): string {
+  if (isAbsolute(target)) return target;
+  const absolute = resolve(dirname(link), target);
+  const namesFolder = /(?:^|\/)\.{0,2}$/.test(target);
+  return keepsSlashInCopiedLinks && inNewFolder && namesFolder ? join(absolute, '/') : absolute;
+}
+
 /** Each of these returns false, having changed nothing, to leave the entry to Node. */
 async function copyLink(
   source: string,
   dest: string,
   options: Options,
-  mayExist: boolean,
+  inNewFolder: boolean,
 ): Promise<boolean> {
-  if (mayExist && (await statIfExists(dest, false))) return false;
+  if (!inNewFolder && (await statIfExists(dest, false))) return false;
   const target = (await readlink(source, 'utf8')) as string;
-  const verbatim = options.verbatimSymlinks || isAbsolute(target);
-  await symlink(verbatim ? target : resolve(dirname(source), target), dest);
+  await symlink(options.verbatimSymlinks ? target : anchored(target, source, inNewFolder), dest);
   return true;
 }
 
@@ -54,11 +62,11 @@ async function copyFolder(
   source: string,
   dest: string,
   options: Options,
-  mayExist: boolean,
+  inNewFolder: boolean,
 ): Promise<boolean> {
   const [own, existing, listing] = await Promise.all([
     stat(source, false, true),
-    mayExist ? statIfExists(dest, false) : undefined,
+    inNewFolder ? undefined : statIfExists(dest, false),
     list(source, 'utf8').catch(ignore),
   ]);
   if (!listing?.namesAreExact) return false;
@@ -69,7 +77,7 @@ async function copyFolder(
   const [from, to] = [source, dest].map((folder) => join(folder, '_').slice(0, -1));
   await allEnded(
     listing.names.map((name, index) =>
-      copyEntry(from + name, to + name, listing.types[index], options, existing !== undefined),
+      copyEntry(from + name, to + name, listing.types[index], options, !existing),
     ),
   );
   if (!existing) await chmod(dest, Number(own.mode));
@@ -81,13 +89,13 @@ async function copyEntry(
   dest: string,
   type: EntryType,
   options: Options,
-  mayExist: boolean,
+  inNewFolder: boolean,
 ): Promise<void> {
   let copied = false;
-  if (type === EntryType.File) copied = await replaceFile(source, dest, options, mayExist);
-  else if (type === EntryType.Link) copied = await copyLink(source, dest, options, mayExist);
+  if (type === EntryType.File) copied = await replaceFile(source, dest, options, !inNewFolder);
+  else if (type === EntryType.Link) copied = await copyLink(source, dest, options, inNewFolder);
   else if (type === EntryType.Directory && options.recursive)
-    copied = await copyFolder(source, dest, options, mayExist);
+    copied = await copyFolder(source, dest, options, inNewFolder);
   if (!copied) await nodePromises.cp(source, dest, options);
 }
 
@@ -117,7 +125,7 @@ async function copy(source: string, dest: string, options: Options): Promise<voi
     return await nodePromises.cp(source, dest, options);
   }
   if (!existing && !(await statIfExists(dirname(dest), true))) await mkdirAll(dirname(dest));
-  await copyEntry(source, dest, typeOf(own), options, existing !== undefined);
+  await copyEntry(source, dest, typeOf(own), options, false);
 }
 
 export function cp(givenSource: unknown, givenDest: unknown, options: unknown): Promise<void> {

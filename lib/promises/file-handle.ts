@@ -31,7 +31,8 @@ function span(view: unknown, [offset, length, at]: unknown[]): Transfer {
   if (!ArrayBuffer.isView(view)) passToNode();
   const start = checkInteger(offset ?? 0, 'offset', 0, view.byteLength);
   const room = view.byteLength - start;
-  const size = checkInteger(length ?? room, 'length', 1, Math.min(room, MAX_TRANSFER_BYTES));
+  const size = checkInteger(length ?? room, 'length', 1, room);
+  if (size > MAX_TRANSFER_BYTES) passToNode();
   return [[new CallerBytes(view, start, size)], position(at)];
 }
 
@@ -63,8 +64,8 @@ function writeArguments(args: unknown[]): unknown[] {
 function vector(buffers: unknown): CallerBytes[] {
   if (!Array.isArray(buffers) || buffers.length > MAX_BUFFERS) passToNode();
   const list = Array.from(buffers, (view) => checkBytes(view, 'buffers'));
-  checkInteger(totalSize(list), 'buffers', 1, MAX_TRANSFER_BYTES);
-  return list;
+  const size = totalSize(list);
+  return size > 0 && size <= MAX_TRANSFER_BYTES ? list : passToNode();
 }
 
 function read(fd: number, buffer: unknown, rest: unknown[]): Promise<object> {

@@ -49,8 +49,8 @@ export interface OpenFile {
 }
 
 export interface OpenAsset {
-  /** Short only at the end of the file. */
-  read(position: number, length: number): Promise<Buffer>;
+  /** Fills `target`, which user code must not hold, as far as the file goes. Returns the count. */
+  read(position: number, target: Buffer): Promise<number>;
   close(): Promise<void>;
 }
 

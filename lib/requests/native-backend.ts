@@ -1,6 +1,5 @@
 import type { Slot } from '../area/slot.js';
 import type { Asset, Backend } from './backend.js';
-import { trimmed } from './bytes.js';
 import { close, open, sync } from './descriptors.js';
 import { mkdirAll } from './directory.js';
 import { chmod, chown, link, readlink, rename, unlink } from './paths.js';
@@ -14,10 +13,8 @@ function decodeAsset(slot: Slot): Asset {
   const stats = decodeStats(slot);
   const fd = slot.keptFd;
   if (fd < 0) return { stats, content: slot.ownBytes() };
-  const read = async (position: number, length: number): Promise<Buffer> => {
-    const bytes = Buffer.allocUnsafeSlow(length);
-    return trimmed(bytes, await lending(bytes, (loan) => readPiece(fd, position, length, loan, 0)));
-  };
+  const read = (position: number, target: Buffer): Promise<number> =>
+    lending(target, (loan) => readPiece(fd, position, target.length, loan, 0));
   return { stats, content: { read, close: () => close(fd) } };
 }
 

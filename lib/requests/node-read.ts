@@ -14,16 +14,20 @@ const fstat = promisify(fs.fstat);
 const read = promisify(fs.read);
 
 /** Short only at the end of the file. A position of null is the descriptor's own. */
-async function readFully(fd: number, position: number | null, length: number): Promise<Buffer> {
-  const bytes = Buffer.allocUnsafeSlow(length);
+async function fill(fd: number, position: number | null, target: Buffer): Promise<number> {
   let done = 0;
-  while (done < length) {
+  while (done < target.length) {
     const at = position === null ? null : position + done;
-    const { bytesRead } = await read(fd, bytes, done, length - done, at);
+    const { bytesRead } = await read(fd, target, done, target.length - done, at);
     if (bytesRead === 0) break;
     done += bytesRead;
   }
-  return trimmed(bytes, done);
+  return done;
+}
+
+async function readFully(fd: number, position: number | null, length: number): Promise<Buffer> {
+  const bytes = Buffer.allocUnsafeSlow(length);
+  return trimmed(bytes, await fill(fd, position, bytes));
 }
 
 async function readUnsized(
@@ -92,7 +96,7 @@ export async function openAsset(path: string): Promise<Asset> {
   const { O_RDONLY, O_NONBLOCK, O_NOCTTY } = fs.constants;
   const handle = await nodePromises.open(path, O_RDONLY | O_NONBLOCK | O_NOCTTY);
   const content = {
-    read: (position: number, length: number) => readFully(handle.fd, position, length),
+    read: (position: number, target: Buffer) => fill(handle.fd, position, target),
     close: () => handle.close(),
   };
   try {

@@ -5,10 +5,8 @@ import type { Socket } from 'node:net';
 import type { Asset, OpenAsset } from '../requests/backend.js';
 import { onAbort } from '../support/abort.js';
 import { Wakeup } from '../support/concurrency.js';
+import { borrowChunk, CHUNK_BYTES, returnChunk } from './chunks.js';
 import { asHttpError } from './locate.js';
-
-/** What a stalled client holds of our memory. */
-const CHUNK_BYTES = 256 * 1024;
 
 const closings = new WeakMap<Socket, AbortSignal>();
 
@@ -21,15 +19,6 @@ function closingOf(socket: Socket): AbortSignal {
     closings.set(socket, (signal = controller.signal));
   }
   return signal;
-}
-
-/** Notifies when the response can take more, or never will. Returns the function that stops. */
-function watch(res: ServerResponse, socket: Socket, room: Wakeup): () => void {
-  const notify = (): void => room.notify();
-  // Added once and left, because compression middleware moves a drain listener out of our reach.
-  res.on('drain', notify);
-  res.on('close', notify);
-  return onAbort(closingOf(socket), notify);
 }
 
 /** So that a response that lacks bytes never looks complete. HTTP/2 needs an error to say so. */
@@ -49,16 +38,28 @@ async function stream(
   const { socket } = req;
   const isOver = (): boolean => socket.destroyed || res.writableEnded;
   const room = new Wakeup();
+  const notify = (): void => room.notify();
+  const reused = borrowChunk(res, socket);
   let stopWatching: (() => void) | undefined;
   try {
-    for (let at = start; !isOver();) {
+    for (let at = start; !isOver(); ) {
       const length = Math.min(end - at, CHUNK_BYTES);
-      const chunk = await file.read(at, length);
+      const chunk = reused?.subarray(0, length) ?? Buffer.allocUnsafeSlow(length);
+      const count = await file.read(at, chunk);
       if (isOver()) break;
-      if (chunk.length < length) return cutOff(req, res);
-      if ((at += length) === end) return void res.end(chunk);
-      stopWatching ??= watch(res, socket, room);
-      if (!res.write(chunk) && !isOver()) await room.wait();
+      if (count < length) return cutOff(req, res);
+      if ((at += length) === end) {
+        return void res.end(chunk, reused && (() => socket.destroyed || returnChunk(reused)));
+      }
+      if (stopWatching === undefined) {
+        stopWatching = onAbort(closingOf(socket), notify);
+        res.on('close', notify);
+        // Added once and left, because compression middleware moves it out of our reach.
+        if (!reused) res.on('drain', notify);
+      }
+      // A chunk that is reused must be waited for, even if the socket has room for more.
+      const hasRoom = res.write(chunk, reused && notify) && !reused;
+      if (!hasRoom && !isOver()) await room.wait();
     }
   } catch (error) {
     if (res.headersSent) return cutOff(req, res);

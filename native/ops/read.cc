@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "mapping.h"
 #include "ops/table.h"
 
 namespace batchfs::ops {
@@ -25,10 +26,12 @@ struct ReadFileArgs {
 // pipes and network mounts all give them.
 Result fill(const Call& call, int fd, char* target, size_t size, int64_t position) {
   constexpr size_t kStepBytes = size_t{16} * 1024 * 1024;  // Between checks for an abort.
+  constexpr size_t kWorthPrefaultingBytes = size_t{256} * 1024;
   size_t done = 0;
   while (done < size) {
     if (call.cancelled()) return call.fail("read", ECANCELED);
     const size_t step = std::min(size - done, kStepBytes);
+    if (step > kWorthPrefaultingBytes && done == 0) prefault(target, step);
     const ssize_t count = retry_interrupted([&] {
       return position == kCurrentPosition
                  ? read(fd, target + done, step)

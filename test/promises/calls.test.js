@@ -211,6 +211,7 @@ describe('trees with loops, dangling links and links that leave', () => {
     'tree/a/file': 'f',
     'tree/a/up': linkTo('..'),
     'tree/b/dangling': linkTo('gone'),
+    'tree/b/slash': linkTo('gone/'),
     'tree/b/self': linkTo('self'),
     'tree/b/out': linkTo('../../outside'),
     'tree/b/outfile': linkTo('../../outside/precious'),
