@@ -43,6 +43,7 @@ class Pool {
   private readonly items: number[] = [];
 
   private slotsPerLane = 0;
+  /** Requests, parked ones too, that keep the process alive. */
   private awaited = 0;
   private reaping = false;
   private tickAnnounced = false;
@@ -65,6 +66,7 @@ class Pool {
   submit(job: Job): void {
     const lane = this.lanes[job.lane];
     counters.submitted += job.count;
+    this.awaited += job.count;
     if (lane.parked.length > 0 || !this.fillSlots(job, lane)) lane.parked.push(job);
     this.area.publish(lane.id);
     if (this.reaping) return;
@@ -89,6 +91,7 @@ class Pool {
     const dropped = job.count - job.next;
     job.next = job.count;
     counters.completed += dropped;
+    this.awaited -= dropped;
     for (let index = 0, left = job.slotsHeld; left > 0; index++) {
       if (this.jobs[index] !== job) continue;
       this.area.slots[index].cancel();
@@ -99,6 +102,7 @@ class Pool {
 
   /** Withdraws a job and stops waiting for it. Its slots stay taken until their threads let go. */
   abandon(job: Job): void {
+    if (job.abandoned) return;
     this.withdraw(job);
     job.abandoned = true;
     this.awaited -= job.slotsHeld;
@@ -164,6 +168,7 @@ class Pool {
       } catch (error) {
         if (slot) this.area.release(slot);
         counters.completed++;
+        this.awaited--;
         job.fail(error, item);
         continue;
       }
@@ -171,7 +176,6 @@ class Pool {
       this.items[slot.index] = item;
       job.slotsHeld++;
       lane.slotsHeld++;
-      this.awaited++;
       this.hasUnannounced = true;
       this.area.enqueue(slot, job.lane);
     }

@@ -38,9 +38,9 @@ export function checkIterable(list: unknown, name: string, keys: symbol[]): void
   if (!isList) throw invalidType(name, 'a list, such as an array', list);
 }
 
-const PLACEHOLDER = 'item';
+const ITEM = 'item';
 
-/** Checks take a constant name, which is completed here: building one for each item is costly. */
+/** A check calls its subject "item", which is completed here: a name for each item is costly. */
 export function checkItem<T>(
   check: (item: unknown, name: string) => T,
   item: unknown,
@@ -48,13 +48,13 @@ export function checkItem<T>(
   index: number,
 ): T {
   try {
-    return check(item, PLACEHOLDER);
+    return check(item, ITEM);
   } catch (error) {
     const { code, message } = (error ?? {}) as NodeJS.ErrnoException;
     if (typeof code !== 'string' || !code.startsWith('ERR_')) throw error;
     const name = `"${listName}[${index}]`;
-    const named = message.startsWith(`"${PLACEHOLDER}`)
-      ? message.replace(`"${PLACEHOLDER}`, name)
+    const named = message.startsWith(`"${ITEM}`)
+      ? message.replace(`"${ITEM}`, name)
       : `${name}": ${message}`;
     Error.captureStackTrace(Object.assign(error as Error, { message: named, index }));
     throw error;

@@ -30,18 +30,16 @@ function checkRange(range: Fields, name: string, handles: Set<FileHandle>): Read
   if (path !== undefined && fd !== undefined) {
     throw invalidValue(name, 'a range with a path or an fd, not both', range);
   }
-  const into = buffer === undefined ? undefined : checkBytes(buffer, `${name}.buffer`);
+  const into = buffer === undefined ? undefined : checkBytes(buffer, 'item.buffer');
   const start = typeof position === 'bigint' ? Number(position) : (position ?? 0);
   return {
     subject:
-      fd === undefined
-        ? checkPath(path, `${name}.path`)
-        : checkDescriptor(fd, `${name}.fd`, handles),
-    position: checkInteger(start, `${name}.position`),
+      fd === undefined ? checkPath(path, 'item.path') : checkDescriptor(fd, 'item.fd', handles),
+    position: checkInteger(start, 'item.position'),
     length:
       length === undefined
         ? (into?.size ?? TO_THE_END)
-        : checkInteger(length, `${name}.length`, 0, into?.size),
+        : checkInteger(length, 'item.length', 0, into?.size),
     into,
   };
 }

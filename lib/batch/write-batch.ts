@@ -33,22 +33,19 @@ function checkWriteFlag(flag: unknown, name: string, fallback: number, atomic: b
   return flags;
 }
 
-function itemChecker(
-  options: Fields,
-  atomic: boolean,
-): (item: unknown, name: string) => CheckedItem {
+function itemChecker(options: Fields, atomic: boolean): (item: unknown) => CheckedItem {
   const encoding = checkEncoding(options.encoding, 'options.encoding') ?? 'utf8';
   const flush = checkBoolean(options.flush ?? undefined, 'options.flush', false);
   const flags = checkWriteFlag(options.flag, 'options.flag', WRITE_FLAGS, atomic);
   const mode = checkMode(options.mode, 'options.mode', 0o666);
-  return (value, name) => {
-    const item = checkObject(value, name);
+  return (value) => {
+    const item = checkObject(value, 'item');
     return {
-      path: checkPath(item.path, `${name}.path`),
-      data: checkData(item.data, `${name}.data`),
+      path: checkPath(item.path, 'item.path'),
+      data: checkData(item.data, 'item.data'),
       encoding,
-      flags: checkWriteFlag(item.flag, `${name}.flag`, flags, atomic),
-      mode: checkMode(item.mode, `${name}.mode`, mode),
+      flags: checkWriteFlag(item.flag, 'item.flag', flags, atomic),
+      mode: checkMode(item.mode, 'item.mode', mode),
       flush,
     };
   };
@@ -95,7 +92,7 @@ function intoRounds(
   items.forEach((item, index) => {
     const error = parentErrors?.size ? parentErrors.get(parentOf(item.path)) : undefined;
     if (error !== undefined) return sink.fail(index, copyOf(error));
-    const key = item.path.toString();
+    const key = typeof item.path === 'string' ? item.path : item.path.toString();
     const round = writesTo.get(key) ?? 0;
     writesTo.set(key, round + 1);
     (rounds[round] ??= new Selection(sink)).add(item, index);

@@ -94,12 +94,14 @@ export class CallerBytes {
   readonly size: number;
   private readonly view: Uint8Array;
 
+  /** Throws if the buffer is detached already. */
   constructor(view: ArrayBufferView, offset = 0, size: number = view.byteLength - offset) {
-    this.view = new Uint8Array(view.buffer, view.byteOffset + offset, size);
-    this.size = this.view.length;
+    const usable = view instanceof Uint8Array && size > 0 && size === view.length;
+    this.view = usable ? view : new Uint8Array(view.buffer, view.byteOffset + offset, size);
+    this.size = size;
   }
 
-  /** Throws if the buffer has been detached or shrunk, rather than give less than there was. */
+  /** Throws if the buffer has been detached or resized, rather than give other than there was. */
   whole(): Uint8Array {
     if (this.view.length !== this.size) throw bufferGone();
     return this.view;

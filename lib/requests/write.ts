@@ -180,11 +180,11 @@ export function writeMany(
   signal: AbortSignal | undefined,
   sink: Sink<void>,
 ): Promise<void> {
+  const isSmall = (item: WriteItem): boolean => fitsPayload(item.data, item.encoding);
+  if (items.every(isSmall)) return new WriteSmall(items, sink).run(signal);
   const small = new Selection<WriteItem, void>(sink);
   const large = new Selection<WriteItem, void>(sink);
-  items.forEach((item, index) =>
-    (fitsPayload(item.data, item.encoding) ? small : large).add(item, index),
-  );
+  items.forEach((item, index) => (isSmall(item) ? small : large).add(item, index));
   return allEnded([
     new WriteSmall(small.items, small).run(signal),
     settleEach(large.items, LARGE_FILES_PER_BATCH, signal, large, (item) =>

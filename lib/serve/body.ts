@@ -42,7 +42,7 @@ async function stream(
   const reused = borrowChunk(res, socket);
   let stopWatching: (() => void) | undefined;
   try {
-    for (let at = start; !isOver(); ) {
+    for (let at = start; !isOver();) {
       const length = Math.min(end - at, CHUNK_BYTES);
       const chunk = reused?.subarray(0, length) ?? Buffer.allocUnsafeSlow(length);
       const count = await file.read(at, chunk);

@@ -43,7 +43,7 @@ export function fileTooLarge(size: number): Error {
 }
 
 export function bufferGone(): Error {
-  const message = 'Invalid state: the buffer was detached or shrunk while it was in use';
+  const message = 'Invalid state: the buffer was detached or resized while it was in use';
   return codedError(TypeError, 'ERR_INVALID_STATE', message);
 }
 

@@ -22,6 +22,7 @@ struct Resources {
   const std::atomic<bool>& exiting;
   Regions regions;
   KeptDescriptors descriptors;
+  std::atomic<size_t> unsized_bytes{0};
 };
 
 // One element of arg[], with its type. Operations declare a struct of these as their named view.

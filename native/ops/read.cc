@@ -44,6 +44,23 @@ Result fill(const Call& call, int fd, char* target, size_t size, int64_t positio
   return static_cast<Result>(done);
 }
 
+// Bounds what all reads of unknown size hold together, so that many threads on endless devices
+// cannot take the machine's memory.
+class UnsizedQuota {
+ public:
+  explicit UnsizedQuota(const Call& call) : total_(call.resources().unsized_bytes) {}
+  UnsizedQuota(const UnsizedQuota&) = delete;
+  UnsizedQuota& operator=(const UnsizedQuota&) = delete;
+  ~UnsizedQuota() { total_ -= held_; }
+
+  bool grow_to(size_t bytes) { return (total_ += bytes - std::exchange(held_, bytes)) <= kTotal; }
+
+ private:
+  static constexpr size_t kTotal = 2 * (kMaxResultBytes + 1);
+  std::atomic<size_t>& total_;
+  size_t held_ = 0;
+};
+
 // For a file whose size is unknown: starts in the payload, and moves to the heap if it must.
 Result read_unsized(const Call& call, int fd, int64_t position, size_t limit, Region& spill) {
   char* inline_bytes = call.payload().data.data();
@@ -52,9 +69,11 @@ Result read_unsized(const Call& call, int fd, int64_t position, size_t limit, Re
   if (count < static_cast<Result>(capacity)) return count;
 
   std::unique_ptr<char, void (*)(void*)> heap(nullptr, std::free);
+  UnsizedQuota quota(call);
   size_t done = capacity;
   while (done == capacity && done < limit) {
     capacity = std::min(capacity * 2, limit);
+    if (!quota.grow_to(capacity)) throw std::bad_alloc();
     auto* grown = static_cast<char*>(std::realloc(heap.get(), capacity));
     if (grown == nullptr) throw std::bad_alloc();
     if (heap.release() == nullptr) std::copy_n(inline_bytes, done, grown);

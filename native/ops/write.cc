@@ -4,20 +4,14 @@ namespace batchfs::ops {
 namespace {
 
 // The bytes to write: in the payload, or in a staged copy. Never in the caller's own buffer, which
-// JavaScript could detach and free at any moment.
-class Input {
- public:
-  Input(const Call& call, RegionId staged)
-      : region_(staged == RegionId::kNone ? Region{} : call.resources().regions.find(staged)),
-        bytes_(staged == RegionId::kNone ? call.payload().data.data() : region_.bytes.get()) {}
-
-  // Null if the staged copy is gone, as it is after exit.
-  char* bytes() const { return bytes_; }
-
- private:
-  Region region_;
-  char* bytes_;
-};
+// JavaScript could detach and free at any moment. Null if they are gone, as after exit.
+std::shared_ptr<char> input(const Call& call, RegionId staged, size_t length) {
+  const Region region =
+      staged == RegionId::kNone
+          ? Region{{std::shared_ptr<char>(), call.payload().data.data()}, kInlineBytes}
+          : call.resources().regions.find(staged);
+  return length <= region.size ? region.bytes : nullptr;
+}
 
 Result write_all(const Call& call, int fd, const char* bytes, size_t size) {
   for (size_t done = 0; done < size;) {
@@ -42,11 +36,11 @@ Result write_file(const Call& call) {
     Arg<RegionId> staged;
   };
   const auto args = call.args<Args>();
-  const Input input(call, args.staged);
-  if (input.bytes() == nullptr) return call.fail("write", ECANCELED);
+  const auto bytes = input(call, args.staged, args.length);
+  if (!bytes) return call.fail("write", ECANCELED);
   Subject file(call, args.fd, args.flags, args.mode);
   if (!file) return call.fail("open");
-  Result result = write_all(call, file.fd(), input.bytes(), args.length);
+  Result result = write_all(call, file.fd(), bytes.get(), args.length);
   if (result == 0 && args.flush)
     result = call.check("fsync", UvRequest().run(uv_fs_fsync, file.fd()));
   return file.finish(result);
@@ -61,9 +55,9 @@ Result write_once(const Call& call) {
     Arg<RegionId> staged;
   };
   const auto args = call.args<Args>();
-  const Input input(call, args.staged);
-  if (input.bytes() == nullptr) return call.fail("write", ECANCELED);
-  const uv_buf_t source = uv_buf_init(input.bytes(), args.length);
+  const auto bytes = input(call, args.staged, args.length);
+  if (!bytes) return call.fail("write", ECANCELED);
+  const uv_buf_t source = uv_buf_init(bytes.get(), args.length);
   return call.check("write", UvRequest().run(uv_fs_write, args.fd, &source, 1, args.position));
 }
 

@@ -35,6 +35,15 @@ test.each(['native', 'node'])(
   },
 );
 
+test('many threads on /dev/zero share one limit', async () => {
+  const [codes, peak] = await inChild(async ({ batchfs, codeOf, peakMiB, times }) => {
+    batchfs.configure({ threads: 4 });
+    return [await Promise.all(times(4, () => codeOf(batchfs.readFile('/dev/zero')))), peakMiB()];
+  });
+  for (const code of codes) expect(code).toMatch(/^(ENOMEM|ERR_FS_FILE_TOO_LARGE)$/);
+  expect(peak).toBeLessThan(4500);
+});
+
 test.each([1, 20])(
   'one small result kept from each of 1,000 batches of %i costs megabytes',
   async (count) => {
