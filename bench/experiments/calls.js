@@ -1,0 +1,115 @@
+// Every other pooled call, and every file size, awaited one at a time: batchfs's worst case.
+const assert = require('node:assert');
+const fs = require('node:fs');
+
+const { answer, askOnce, timed } = require('../harness/child.js');
+const { fixture } = require('../harness/fixtures.js');
+const { median } = require('../harness/numbers.js');
+const { KIB, MIB } = require('../workloads.js');
+
+const SIZES = {
+  '0 B': 0,
+  '4 KiB': 4 * KIB,
+  '100 KiB': 100 * KIB,
+  '1 MiB': MIB,
+  '16 MiB': 16 * MIB,
+  '1 GiB': 1024 * MIB,
+};
+
+/** Each leaves things as it found them, and returns something for the two sides to agree on. */
+const CALLS = {
+  access: (api) => api.access('file'),
+  'appendFile, truncate': (api) =>
+    api.appendFile('file', 'x').then(() => api.truncate('file', 4 * KIB)),
+  chmod: (api) => api.chmod('file', 0o644),
+  'chown, lchown': (api) => api.chown('file', -1, -1).then(() => api.lchown('file', -1, -1)),
+  copyFile: (api) => api.copyFile('file', 'copy'),
+  'cp, rm of a file': (api) => api.cp('file', 'new').then(() => api.rm('new')),
+  'link, unlink': (api) => api.link('file', 'new').then(() => api.unlink('new')),
+  lstat: async (api) => (await api.lstat('link')).size,
+  'mkdir, rmdir': (api) => api.mkdir('new').then(() => api.rmdir('new')),
+  'mkdtemp, rmdir': (api) => api.mkdtemp('temp').then(api.rmdir),
+  readdir: (api) => api.readdir('d0'),
+  readlink: (api) => api.readlink('link'),
+  realpath: (api) => api.realpath('link'),
+  rename: (api) => api.rename('file', 'file'),
+  'stat, failing': (api) => api.stat('missing').catch(({ code }) => code),
+  statfs: async (api) => (await api.statfs('.')).type,
+  'symlink, unlink': (api) => api.symlink('file', 'new').then(() => api.unlink('new')),
+  'utimes, lutimes': (api) => api.utimes('file', 1, 1).then(() => api.lutimes('file', 1, 1)),
+  'handle.stat': async (_, handle) => (await handle.stat()).size,
+  'handle.sync, datasync': (_, handle) => handle.sync().then(() => handle.datasync()),
+};
+
+async function ratio(sides, repeat, run, check = (ours, theirs) => assert.deepEqual(ours, theirs)) {
+  const samples = [[], []];
+  for (let round = -1; round < (repeat > 1 ? 7 : 3); round++) {
+    const results = [];
+    for (const [index, { api, handle }] of sides.entries()) {
+      const { ms } = await timed(async () => {
+        for (let left = repeat; left > 0; left--) results[index] = await run(api, handle);
+      });
+      if (round >= 0) samples[index].push(ms);
+    }
+    check(...results);
+  }
+  return median(samples[1]) / median(samples[0]);
+}
+
+/** Node's time over ours. */
+async function measure({ folder }) {
+  process.chdir(folder);
+  fs.writeFileSync('file', Buffer.alloc(4 * KIB));
+  fs.rmSync('link', { force: true });
+  fs.symlinkSync('file', 'link');
+  const sides = [];
+  for (const api of [require('../..'), fs.promises])
+    sides.push({ api, handle: await api.open('file', 'r+') });
+
+  const ratios = {};
+  for (const [name, run] of Object.entries(CALLS)) ratios[name] = await ratio(sides, 300, run);
+  for (const [name, size] of Object.entries(SIZES)) {
+    const data = Buffer.alloc(size, 'batchfs');
+    const repeat = Math.max(Math.min(Math.floor((32 * MIB) / size), 200), 1);
+    const isData = (...results) => assert(results.every((bytes) => data.equals(bytes)));
+    const holdsData = (path) => () => isData(fs.readFileSync(path).subarray(0, size));
+    ratios[`writeFile, ${name}`] = await ratio(
+      sides,
+      repeat,
+      (api) => api.writeFile('sized', data),
+      holdsData('sized'),
+    );
+    ratios[`readFile, ${name}`] = await ratio(
+      sides,
+      repeat,
+      (api) => api.readFile('sized'),
+      isData,
+    );
+    fs.rmSync('sized');
+    if (size === 0 || size > MIB) continue;
+    ratios[`handle.write, ${name}`] = await ratio(
+      sides,
+      repeat,
+      (_, handle) => handle.write(data, 0, size, 0),
+      holdsData('file'),
+    );
+    const target = Buffer.alloc(size);
+    ratios[`handle.read, ${name}`] = await ratio(
+      sides,
+      repeat,
+      (_, handle) => handle.read(target, 0, size, 0),
+      () => isData(target),
+    );
+  }
+  return ratios;
+}
+
+if (require.main === module) answer((input) => () => measure(input));
+
+module.exports = async () => {
+  const { folder } = fixture({ count: 20, size: 1 });
+  return {
+    'Node 20': await askOnce('Node 20', __filename, { folder }),
+    'Node 26': await askOnce('Node 26', __filename, { folder }),
+  };
+};

@@ -1,0 +1,142 @@
+// What each contender does in each task, and how its result is checked. A style is a library and a
+// way to call it, such as "node all" or "batchfs batch".
+const assert = require('node:assert');
+const fs = require('node:fs');
+const { basename, dirname, join } = require('node:path');
+
+const LIBRARIES = {
+  batchfs: () => require('../..'),
+  node: () => fs.promises,
+  rush: () => require('@rush-fs/core-linux-x64-gnu'),
+  bunfile: () => ({ readFile: (path) => globalThis.Bun.file(path).bytes() }),
+  sync: () => new Proxy({}, { get: (_, name) => fs[`${name}Sync`] }),
+  fdir: () => ({
+    async readdir(folder) {
+      const walker = new (require('fdir').fdir)().withRelativePaths().withDirs();
+      return (await walker.crawl(folder).withPromise()).slice(1);
+    },
+  }),
+};
+
+async function atATime(width, items, call) {
+  const results = new Array(items.length);
+  let next = 0;
+  const work = async () => {
+    for (let index; (index = next++) < items.length;) results[index] = await call(items[index]);
+  };
+  await Promise.all(Array.from({ length: width }, work));
+  return results;
+}
+
+const WAYS = {
+  all: (items, call) => Promise.all(items.map((item) => call(item))),
+  64: (items, call) => atATime(64, items, call),
+  loop: (items, call) => atATime(1, items, call),
+  sync: (items, call) => items.map((item) => call(item)),
+};
+
+function parse(style) {
+  const [library, way] = style.split(' ');
+  return { api: LIBRARIES[library](), each: WAYS[way], isBatch: way === 'batch' };
+}
+
+// No child process prepares or checks a trial: a fork makes every page of its parent fault again.
+const removeTree = (folder) => fs.rmSync(folder, { recursive: true, force: true });
+
+function makeFolders(paths) {
+  for (const folder of new Set(paths.map(dirname))) fs.mkdirSync(folder, { recursive: true });
+}
+
+/** Through one buffer, so that checking adds nothing to a contender's peak memory. */
+const scratch = Buffer.allocUnsafe(1 << 20);
+function assertHolds(path, bytes) {
+  const fd = fs.openSync(path);
+  let at = 0;
+  for (let count; (count = fs.readSync(fd, scratch)) > 0; at += count) {
+    assert(scratch.subarray(0, count).equals(bytes.subarray(at, at + count)), path);
+  }
+  fs.closeSync(fd);
+  assert.equal(at, bytes.length, path);
+}
+
+const TASKS = {
+  read(style, { paths }) {
+    const { api, each, isBatch } = parse(style);
+    const { readFile } = api;
+    return {
+      run: () => (isBatch ? api.readBatch(paths) : each(paths, readFile)),
+      check: (results) => paths.forEach((path, index) => assertHolds(path, results[index])),
+    };
+  },
+
+  stat(style, { paths }) {
+    const { api, each, isBatch } = parse(style);
+    const { stat } = api;
+    const inodes = paths.map((path) => fs.statSync(path).ino);
+    return {
+      run: () => (isBatch ? api.statMany(paths) : each(paths, stat)),
+      check: (results) => inodes.forEach((ino, index) => assert.equal(results[index].ino, ino)),
+    };
+  },
+
+  /** New files, in folders that exist. */
+  write(style, { folder, paths }) {
+    const { api, each, isBatch } = parse(style);
+    const { writeFile } = api;
+    const out = `${folder}-out`;
+    const items = paths.map((path) => ({
+      path: path.replace(folder, out),
+      data: fs.readFileSync(path),
+    }));
+    return {
+      before() {
+        removeTree(out);
+        makeFolders(items.map(({ path }) => path));
+      },
+      run: () =>
+        isBatch ? api.writeBatch(items) : each(items, ({ path, data }) => writeFile(path, data)),
+      check: () => items.forEach(({ path, data }) => assertHolds(path, data)),
+    };
+  },
+
+  walk(style, { folder }) {
+    const { api } = parse(style);
+    const names = (entries) =>
+      entries
+        .map((entry) => join(dirname(entry), basename(entry)))
+        .sort()
+        .join();
+    const expected = names(fs.readdirSync(folder, { recursive: true }));
+    return {
+      run: () => api.readdir(folder, { recursive: true }),
+      check: (entries) => assert(names(entries) === expected),
+    };
+  },
+
+  rm(style, { folder, paths }) {
+    const { api } = parse(style);
+    const out = `${folder}-out`;
+    const copies = paths.map((path) => path.replace(folder, out));
+    return {
+      before() {
+        makeFolders(copies);
+        paths.forEach((path, index) => fs.copyFileSync(path, copies[index]));
+      },
+      run: () => api.rm(out, { recursive: true }),
+      check: () => assert(!fs.existsSync(out)),
+    };
+  },
+
+  cp(style, { folder, paths }) {
+    const { api } = parse(style);
+    const out = `${folder}-out`;
+    return {
+      before: () => removeTree(out),
+      run: () => api.cp(folder, out, { recursive: true }),
+      check: () =>
+        paths.forEach((path) => assertHolds(path.replace(folder, out), fs.readFileSync(path))),
+    };
+  },
+};
+
+module.exports = { atATime, makeFolders, removeTree, TASKS };

@@ -1,0 +1,71 @@
+// npm run bench                 everything; rewrites the figures and charts of docs/performance.md
+// npm run bench -- --quick      the main contenders on the main workloads, in under a minute
+// npm run bench -- read calls   only the workloads and experiments named
+const { execFileSync } = require('node:child_process');
+const fs = require('node:fs');
+const os = require('node:os');
+const { join } = require('node:path');
+const { parseArgs } = require('node:util');
+
+const { race } = require('./harness/race.js');
+const { RUNTIMES, scratch, setUp } = require('./harness/setup.js');
+const { publish } = require('./report/publish.js');
+const { blocks, EXPERIMENT_NAMES } = require('./report/tables.js');
+const { WORKLOADS } = require('./workloads.js');
+
+const EVERYTHING = [...Object.keys(WORKLOADS), ...EXPERIMENT_NAMES];
+const FULL = { warmUps: 3, trials: 9, names: EVERYTHING, contenders: /./ };
+const QUICK = {
+  warmUps: 1,
+  trials: 3,
+  names: ['read', 'stat', 'walk'],
+  contenders: /^(batch|drop|fs\.|C )/,
+};
+
+function describeMachine() {
+  const versions = Object.entries(RUNTIMES).map(
+    ([name, path]) =>
+      `${name.split(' ')[0]} ${execFileSync(path, ['--version'], { encoding: 'utf8' }).replace(/^v|\s/g, '')}`,
+  );
+  const kernel = /^\d+\.\d+/.exec(os.release())[0];
+  return `Measured on ${os.availableParallelism()} cores of ${os.cpus()[0].model}, Linux ${kernel}, with ${versions.join(', ')}.`;
+}
+
+async function main() {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: { quick: { type: 'boolean' } },
+  });
+  const plan = values.quick ? QUICK : FULL;
+  const names = positionals.length > 0 ? positionals : plan.names;
+  const unknown = names.find((name) => !EVERYTHING.includes(name));
+  if (unknown) throw new Error(`There is no "${unknown}". Choose from: ${EVERYTHING.join(' ')}`);
+  if (
+    names.includes('serving') &&
+    !process.env.PATH.split(':').some((folder) => fs.existsSync(join(folder, 'wrk')))
+  ) {
+    throw new Error('The serving experiment needs wrk. On Debian: apt-get install wrk');
+  }
+
+  setUp();
+  const results = { machine: describeMachine(), races: {}, experiments: {} };
+  for (const [index, name] of names.entries()) {
+    console.error(`[${index + 1}/${names.length}] ${name}`);
+    if (name in WORKLOADS) {
+      const contenders = WORKLOADS[name].contenders.filter(([label]) =>
+        plan.contenders.test(label),
+      );
+      results.races[name] = await race({ ...WORKLOADS[name], contenders }, plan);
+    } else {
+      results.experiments[name] = await require(`./experiments/${name}.js`)(plan);
+    }
+    fs.writeFileSync(join(scratch, 'results.json'), JSON.stringify(results));
+  }
+  console.log(Object.values(blocks(results)).join('\n\n'));
+  if (names === EVERYTHING) await publish(results);
+}
+
+main().catch((error) => {
+  console.error(error);
+  process.exit(1);
+});

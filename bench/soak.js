@@ -1,0 +1,157 @@
+// npm run soak [-- calls]: ten million mixed calls, with aborts, resizes and forced collections.
+// Every result is checked, and memory, threads and descriptors must end where they settled.
+const assert = require('node:assert');
+const fs = require('node:fs');
+const { setTimeout: sleep } = require('node:timers/promises');
+
+const batchfs = require('..');
+const { fixture, pathsOf } = require('./harness/fixtures.js');
+const { randomNumbers } = require('./harness/numbers.js');
+
+const TOTAL = Number(process.argv[2] ?? 10_000_000);
+const STAGES = 10;
+const CALLERS = 24;
+const MEMORY_SLACK_MIB = 48;
+
+const random = randomNumbers(1);
+const below = (bound) => Math.floor(random() * bound);
+const pick = (list) => list[below(list.length)];
+
+const load = (tree) => pathsOf(tree).map((path) => ({ path, data: fs.readFileSync(path) }));
+const small = fixture({ count: 200, size: [0, 9000] });
+const [SMALL, LARGE] = [load(small), load(fixture({ count: 8, size: [60_000, 3_000_000] }))];
+const anyFile = () => pick(below(400) === 0 ? LARGE : SMALL);
+const someFiles = () => Array.from({ length: 1 + below(60) }, anyFile);
+const pathsIn = (files) => files.map(({ path }) => path);
+
+async function abortable(call) {
+  const controller = new AbortController();
+  const work = call(controller.signal);
+  setImmediate(() => controller.abort());
+  await work.catch((error) => assert.equal(error.name, 'AbortError'));
+}
+
+/** `[weight, step]`. A step gets a path of its own, and returns how many public calls it made. */
+const STEPS = [
+  [300, async (_, { path, data }) => (assert((await batchfs.readFile(path)).equals(data)), 1)],
+  [
+    400,
+    async (_, { path, data }) => (assert.equal((await batchfs.stat(path)).size, data.length), 1),
+  ],
+  [
+    20,
+    async (own) => (await assert.rejects(batchfs.access(`${own}/none`), { syscall: 'access' }), 1),
+  ],
+  [
+    60,
+    async (own, { data }) => {
+      await batchfs.writeFile(own, data);
+      await batchfs.rename(own, `${own}-moved`);
+      assert((await batchfs.readFile(`${own}-moved`)).equals(data));
+      return 3;
+    },
+  ],
+  [
+    10,
+    async (_, { path, data }) => {
+      const handle = await batchfs.open(path);
+      const { bytesRead, buffer } = await handle.read(Buffer.alloc(100), 0, 100, 0);
+      assert(buffer.subarray(0, bytesRead).equals(data.subarray(0, 100)));
+      await handle.close();
+      return 3;
+    },
+  ],
+  [
+    3,
+    async (own, { data }) => {
+      await batchfs.writeBatch([{ path: `${own}-tree/a/b`, data }], { mkdir: true, atomic: true });
+      await batchfs.cp(`${own}-tree/a`, `${own}-tree/c`, { recursive: true });
+      assert.equal(
+        (await batchfs.readdir(`${own}-tree`, { recursive: true })).sort().join(),
+        'a,a/b,c,c/b',
+      );
+      await batchfs.rm(`${own}-tree`, { recursive: true });
+      return 4;
+    },
+  ],
+  [
+    6,
+    async () => {
+      const files = someFiles();
+      await abortable(async (signal) => {
+        const results = await batchfs.readBatch(pathsIn(files), below(2) ? { signal } : {});
+        files.forEach(({ data }, index) => assert(results[index].equals(data)));
+      });
+      return 1;
+    },
+  ],
+  [
+    2,
+    async () => {
+      const files = someFiles();
+      for await (const { data } of batchfs.readEach(pathsIn(files))) {
+        assert(data.equals(files.shift().data));
+        if (below(40) === 0) break;
+      }
+      return 1;
+    },
+  ],
+  [
+    10,
+    async (_, { path, data }) => (
+      await abortable(async (signal) =>
+        assert((await batchfs.readFile(path, { signal })).equals(data)),
+      ),
+      1
+    ),
+  ],
+  [
+    1,
+    async () => (
+      batchfs.configure({
+        threads: 1 + below(6),
+        slots: 64 << below(4),
+        spinMicros: below(2) * 50,
+      }),
+      1
+    ),
+  ],
+].flatMap(([weight, step]) => Array(weight).fill(step));
+
+async function atRest() {
+  batchfs.configure({ threads: 2 });
+  for (let round = 0; round < 3; round++) await sleep(500).then(() => global.gc());
+  assert.equal(batchfs.poolStatus().inFlight, 0);
+  const count = (folder) => fs.readdirSync(`/proc/self/${folder}`).length;
+  return {
+    mebibytes: Math.round(process.memoryUsage.rss() / 2 ** 20),
+    threads: count('task'),
+    descriptors: count('fd'),
+  };
+}
+
+async function main() {
+  assert.equal(batchfs.poolStatus().backend, 'native');
+  const collector = setInterval(global.gc, 1000).unref();
+  let calls = 0;
+  let settled;
+  for (let stage = 1; stage <= STAGES; stage++) {
+    const caller = async (_, id) => {
+      while (calls < (TOTAL * stage) / STAGES) {
+        const made = await pick(STEPS)(`${small.folder}/own-${id}`, anyFile());
+        calls += made;
+      }
+    };
+    await Promise.all(Array.from({ length: CALLERS }, caller));
+    const state = await atRest();
+    console.log(`${calls} calls, ${batchfs.poolStatus().completed} requests:`, state);
+    if (stage === 2) settled = state;
+    if (!settled) continue;
+    assert(state.mebibytes < settled.mebibytes + MEMORY_SLACK_MIB, 'Memory has grown');
+    assert.deepEqual([state.threads, state.descriptors], [settled.threads, settled.descriptors]);
+  }
+  clearInterval(collector);
+  console.log('Every result was right, and nothing grew.');
+}
+
+main();
