@@ -2,6 +2,7 @@ const project = (displayName, setup, testMatch) => ({
   displayName,
   roots: ['<rootDir>/test'],
   testMatch: testMatch.map((folder) => `<rootDir>/test/${folder}/*.test.js`),
+  testPathIgnorePatterns: ['<rootDir>/test/package/'],
   setupFiles: [`<rootDir>/test/support/${setup}.js`],
   transform: {},
 });

@@ -3,6 +3,8 @@ const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const { join } = require('node:path');
 
+const { useLocalHeaders } = require('./headers.js');
+
 const root = join(__dirname, '..');
 
 /** Output goes to stderr, so that `npm start -- --json` and `npm pack --json` stay parseable. */
@@ -42,6 +44,7 @@ function buildAddon() {
   if (process.platform !== 'linux') return;
   if (!isStale('build/Release/batchfs.node', ['native', 'binding.gyp'])) return;
   console.error('Compiling the addon...');
+  useLocalHeaders();
   runTool('node-gyp/bin/node-gyp.js', ['rebuild', '--jobs', 'max', '--loglevel', 'error'], {
     stdio: ['ignore', 'ignore', 2],
   });

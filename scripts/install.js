@@ -3,6 +3,8 @@
 const { spawnSync } = require('node:child_process');
 const { join } = require('node:path');
 
+const { useLocalHeaders } = require('./headers.js');
+
 const root = join(__dirname, '..');
 
 function succeeds(command, args, stdio) {
@@ -14,6 +16,7 @@ const binaryLoads = () =>
   succeeds(process.execPath, ['-e', "require('node-gyp-build')()"], 'ignore');
 
 if (process.platform === 'linux' && !binaryLoads()) {
+  useLocalHeaders();
   if (!succeeds('node-gyp', ['rebuild', '--jobs', 'max', '--loglevel', 'error'], 'inherit')) {
     console.warn('batchfs: could not compile the addon, so node:fs will be used instead');
   }

@@ -1,4 +1,4 @@
-// Parking becomes the common path. Child processes get the same settings from child.js.
+// Parking becomes the common path. Child processes get the same settings from kit.js.
 require('./use-native.js');
 
 process.env.TEST_POOL = JSON.stringify({ slots: 64, threads: 1, maxThreads: 1 });

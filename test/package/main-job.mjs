@@ -1,0 +1,37 @@
+// Uses all three entry points, by import and by require, and prints the back end that ran them.
+import assert from 'node:assert/strict';
+import { once } from 'node:events';
+import { promises } from 'node:fs';
+import { createServer, get } from 'node:http';
+import { createRequire } from 'node:module';
+import { text } from 'node:stream/consumers';
+
+import batchfs, { poolStatus, readBatch, statMany, writeBatch } from 'batchfs';
+import 'batchfs/register';
+import serveStatic from 'batchfs/serve';
+
+const require = createRequire(import.meta.url);
+require('batchfs/register');
+assert.equal(require('batchfs').readBatch, readBatch);
+assert.equal(require('batchfs/serve'), serveStatic);
+assert.equal(promises.readFile, batchfs.readFile);
+
+const folder = await batchfs.mkdtemp('files-');
+const contents = Array.from({ length: 1000 }, (_, n) => `${n} `.repeat(n === 1 ? 1e6 : n));
+const paths = contents.map((_, n) => `${folder}/${n}`);
+await writeBatch(paths.map((path, n) => ({ path, data: contents[n] })));
+assert.deepEqual(await readBatch(paths, 'utf8'), contents);
+assert.deepEqual(
+  (await statMany(paths)).map(({ size }) => size),
+  contents.map(({ length }) => length),
+);
+
+const server = createServer(serveStatic(folder)).listen(0, '127.0.0.1');
+await once(server, 'listening');
+const request = get(`http://127.0.0.1:${server.address().port}/3`, { agent: false });
+const [response] = await once(request, 'response');
+assert.equal(await text(response), contents[3]);
+server.close();
+
+await promises.rm(folder, { recursive: true });
+console.log(poolStatus().backend);

@@ -1,0 +1,15 @@
+// Makes the tarball that every test installs, and fetches the other runtimes and the checkers.
+const fs = require('node:fs');
+const { join } = require('node:path');
+
+const { installDependencies, root, run } = require('../../scripts/build.js');
+const { name, version } = require('../../package.json');
+
+module.exports = async () => {
+  installDependencies('tools');
+  installDependencies('bench');
+  const folder = join(root, '.scratch');
+  fs.mkdirSync(folder, { recursive: true });
+  run('npm', ['pack', '--loglevel', 'error', '--pack-destination', folder]);
+  process.env.TARBALL = join(folder, `${name}-${version}.tgz`);
+};

@@ -1,0 +1,15 @@
+// Checked by the compiler, never run.
+import http = require('node:http');
+import promises = require('node:fs/promises');
+
+import batchfs = require('batchfs');
+import register = require('batchfs/register');
+import serveStatic = require('batchfs/serve');
+
+register satisfies object;
+batchfs satisfies Omit<typeof promises, 'default'>;
+batchfs.readBatch(['a'], 'utf8') satisfies Promise<string[]>;
+
+const options: serveStatic.ServeStaticOptions = { single: true };
+http.createServer(serveStatic('public', options));
+http.createServer(serveStatic.serveStatic('public'));
