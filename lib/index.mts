@@ -34,9 +34,6 @@ export {
   utimes,
   watch,
   writeFile,
-  glob,
-  mkdtempDisposable,
-  mkstemp,
   configure,
   poolStatus,
   readBatch,
@@ -44,4 +41,10 @@ export {
   statMany,
   writeBatch,
 } from './index.js';
+
+// Some runtimes lack these, and Bun refuses to re-export a name that is not there.
+export const glob: typeof commonjs.glob = commonjs.glob;
+export const mkdtempDisposable: typeof commonjs.mkdtempDisposable = commonjs.mkdtempDisposable;
+export const mkstemp: typeof commonjs.mkstemp = commonjs.mkstemp;
+
 export default commonjs.default;
