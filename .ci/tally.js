@@ -1,0 +1,10 @@
+// Sums the jest reports in a folder into one line. A step that failed without one counts once.
+const fs = require('node:fs');
+const { join } = require('node:path');
+
+const [folder, failedSteps] = process.argv.slice(2);
+const reports = fs.readdirSync(folder).map((name) => require(join(folder, name)));
+const sum = (key) => reports.reduce((total, report) => total + report[key], 0);
+
+const failed = sum('numFailedTests') + sum('numRuntimeErrorTestSuites') + Number(failedSteps);
+console.log(`${sum('numPassedTests')} passed, ${failed} failed`);
