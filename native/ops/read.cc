@@ -172,8 +172,8 @@ Result read_once(const Call& call) {
 }
 
 // Records a file's status. A regular file is then either read whole, if asked and if it fits the
-// payload, or left open. Anything else is never
-// opened: opening a FIFO can block, and opening a device can have effects.
+// payload, or left open. Anything else is never opened: opening a FIFO can block, and opening a
+// device can have effects.
 Result open_asset(const Call& call) {
   struct Args {
     Arg<bool> prefetch;

@@ -78,7 +78,10 @@ describe('from the tarball, with scripts', () => {
   });
 
   test('with no compiler either, the install succeeds and the node back end runs', () => {
-    const at = install([TARBALL, ...WITH_SCRIPTS], { ...NO_PREBUILD_FITS, CXX: 'no-such-compiler' });
+    const at = install([TARBALL, ...WITH_SCRIPTS], {
+      ...NO_PREBUILD_FITS,
+      CXX: 'no-such-compiler',
+    });
     expect(mainJob(at, undefined, NO_PREBUILD_FITS)).toEqual({
       backend: 'node',
       stderr: expect.stringContaining('BATCHFS_FALLBACK'),

@@ -18,8 +18,12 @@ function project(nodeTypes) {
   fs.cpSync(`${__dirname}/types`, at('types'), { recursive: true });
   fs.mkdirSync(at('snippets'));
   for (const page of PAGES) {
-    const snippets = fs.readFileSync(`${ROOT}/${page}`, 'utf8').match(/(?<=^```js\n).*?(?=^```)/gms);
-    snippets?.forEach((code, n) => fs.writeFileSync(at(`snippets/${basename(page)}.${n}.mts`), code));
+    const snippets = fs
+      .readFileSync(`${ROOT}/${page}`, 'utf8')
+      .match(/(?<=^```js\n).*?(?=^```)/gms);
+    snippets?.forEach((code, n) =>
+      fs.writeFileSync(at(`snippets/${basename(page)}.${n}.mts`), code),
+    );
   }
   return at;
 }

@@ -8,7 +8,8 @@ import 'batchfs/register';
 import serveDefault, { serveStatic, type ServeStaticOptions } from 'batchfs/serve';
 import express, { type Response } from 'express';
 
-type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? [] : [never];
+type Same<A, B> =
+  (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? [] : [never];
 /** `exactly(value)<Type>()` compiles only if that is the value's type. */
 declare function exactly<Actual>(value: Actual): <Type>(...same: Same<Actual, Type>) => void;
 
