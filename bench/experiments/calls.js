@@ -41,19 +41,56 @@ const CALLS = {
   'handle.sync, datasync': (_, handle) => handle.sync().then(() => handle.datasync()),
 };
 
-async function ratio(sides, repeat, run, check = (ours, theirs) => assert.deepEqual(ours, theirs)) {
+/** `inspect` sees each side's result before the other side runs. The two must agree on its answer. */
+async function ratio(sides, repeat, run, inspect = (result) => result) {
   const samples = [[], []];
-  for (let round = -1; round < (repeat > 1 ? 7 : 3); round++) {
-    const results = [];
+  for (let round = -1; round < 7; round++) {
+    const answers = [];
     for (const [index, { api, handle }] of sides.entries()) {
-      const { ms } = await timed(async () => {
-        for (let left = repeat; left > 0; left--) results[index] = await run(api, handle);
+      const { result, ms } = await timed(async () => {
+        for (let left = repeat; left > 1; left--) await run(api, handle);
+        return await run(api, handle);
       });
+      answers.push(inspect(result));
       if (round >= 0) samples[index].push(ms);
     }
-    check(...results);
+    assert.deepEqual(...answers);
   }
   return median(samples[1]) / median(samples[0]);
+}
+
+/** Each check spoils what it has checked, so that the next side has to do the work again. */
+async function measureSize(sides, name, size) {
+  const data = Buffer.alloc(size, 'batchfs');
+  const repeat = Math.max(Math.min(Math.floor((32 * MIB) / size), 200), 1);
+  const isData = (bytes) => {
+    assert(data.equals(bytes));
+    bytes.fill(0, 0, 1);
+  };
+  const holdsData = (path) => () => {
+    assert(data.equals(fs.readFileSync(path)));
+    fs.writeFileSync(path, '?', { flag: 'r+' });
+  };
+  const ratios = {};
+  const time = async (call, run, inspect) => {
+    ratios[`${call}, ${name}`] = await ratio(sides, repeat, run, inspect);
+  };
+
+  await time('writeFile', (api) => api.writeFile('sized', data), holdsData('sized'));
+  fs.writeFileSync('sized', data);
+  await time('readFile', (api) => api.readFile('sized'), isData);
+  fs.rmSync('sized');
+  if (size === 0 || size > MIB) return ratios;
+
+  await time('handle.write', (_, handle) => handle.write(data, 0, size, 0), holdsData('file'));
+  fs.writeFileSync('file', data);
+  const target = Buffer.alloc(size);
+  await time(
+    'handle.read',
+    (_, handle) => handle.read(target, 0, size, 0),
+    () => isData(target),
+  );
+  return ratios;
 }
 
 /** Node's time over ours. */
@@ -69,37 +106,7 @@ async function measure({ folder }) {
   const ratios = {};
   for (const [name, run] of Object.entries(CALLS)) ratios[name] = await ratio(sides, 300, run);
   for (const [name, size] of Object.entries(SIZES)) {
-    const data = Buffer.alloc(size, 'batchfs');
-    const repeat = Math.max(Math.min(Math.floor((32 * MIB) / size), 200), 1);
-    const isData = (...results) => assert(results.every((bytes) => data.equals(bytes)));
-    const holdsData = (path) => () => isData(fs.readFileSync(path).subarray(0, size));
-    ratios[`writeFile, ${name}`] = await ratio(
-      sides,
-      repeat,
-      (api) => api.writeFile('sized', data),
-      holdsData('sized'),
-    );
-    ratios[`readFile, ${name}`] = await ratio(
-      sides,
-      repeat,
-      (api) => api.readFile('sized'),
-      isData,
-    );
-    fs.rmSync('sized');
-    if (size === 0 || size > MIB) continue;
-    ratios[`handle.write, ${name}`] = await ratio(
-      sides,
-      repeat,
-      (_, handle) => handle.write(data, 0, size, 0),
-      holdsData('file'),
-    );
-    const target = Buffer.alloc(size);
-    ratios[`handle.read, ${name}`] = await ratio(
-      sides,
-      repeat,
-      (_, handle) => handle.read(target, 0, size, 0),
-      () => isData(target),
-    );
+    Object.assign(ratios, await measureSize(sides, name, size));
   }
   return ratios;
 }
