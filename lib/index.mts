@@ -1,5 +1,6 @@
 // ESM's names must be written out. They come from the CommonJS module, so the two share one pool.
 import commonjs from './index.js';
+import type * as Names from './index.js';
 
 export type * from './index.js';
 export {
@@ -43,8 +44,8 @@ export {
 } from './index.js';
 
 // Some runtimes lack these, and Bun refuses to re-export a name that is not there.
-export const glob: typeof commonjs.glob = commonjs.glob;
-export const mkdtempDisposable: typeof commonjs.mkdtempDisposable = commonjs.mkdtempDisposable;
-export const mkstemp: typeof commonjs.mkstemp = commonjs.mkstemp;
+export const glob: typeof Names.glob = commonjs.glob;
+export const mkdtempDisposable: typeof Names.mkdtempDisposable = commonjs.mkdtempDisposable;
+export const mkstemp: typeof Names.mkstemp = commonjs.mkstemp;
 
 export default commonjs.default;

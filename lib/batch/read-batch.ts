@@ -9,7 +9,7 @@ import { checkInteger, type Fields } from '../support/checks.js';
 import { invalidType, invalidValue } from '../support/errors.js';
 import { checkBatchOptions, checkOptionsOrEncoding, readList } from './list.js';
 import { runBatch } from './outcomes.js';
-import type { Range, ReadOptions, ReadResults } from './types.js';
+import type { NoOptions, Range, ReadOptions, ReadResults } from './types.js';
 
 /** Never a valid descriptor, so a closed handle fails as its own item, with EBADF. */
 const CLOSED_FD = MAX_INT32;
@@ -53,7 +53,7 @@ function weigh(item: ReadItem): number {
  * a view of a block of up to 2 MiB that it shares with others of the same call.
  */
 export async function readBatch<
-  const Options extends BufferEncoding | ReadOptions | null | undefined = undefined,
+  const Options extends BufferEncoding | ReadOptions | null | undefined = NoOptions,
 >(items: Iterable<PathLike | Range>, options?: Options): Promise<ReadResults<Options>> {
   const fields = checkOptionsOrEncoding(options);
   const batch = checkBatchOptions(fields);

@@ -6,10 +6,10 @@ import { backend } from '../requests/choose.js';
 import { checkBoolean } from '../support/checks.js';
 import { checkBatchOptions, checkOptions, readList } from './list.js';
 import { runBatch } from './outcomes.js';
-import type { StatOptions, StatResults } from './types.js';
+import type { NoOptions, StatOptions, StatResults } from './types.js';
 
 /** Gives the status of many paths, in input order. */
-export async function statMany<const Options extends StatOptions | null | undefined = undefined>(
+export async function statMany<const Options extends StatOptions | null | undefined = NoOptions>(
   paths: Iterable<PathLike>,
   options?: Options,
 ): Promise<StatResults<Options>> {

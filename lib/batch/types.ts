@@ -59,6 +59,9 @@ export interface BatchError extends NodeJS.ErrnoException {
   index: number;
 }
 
+/** The options' type where none is inferred, as while TypeScript types an inline `onProgress`. */
+export type NoOptions = Pick<BatchOptions, 'onProgress'>;
+
 /** An option's type, or undefined where it was left out. */
 type Option<Options, Key extends string> = Options extends object
   ? Key extends keyof Options

@@ -19,7 +19,7 @@ import { writeAtomically } from './atomic.js';
 import { checkBatchOptions, checkOptionsOrEncoding, readList } from './list.js';
 import { runBatch } from './outcomes.js';
 import { fromByteText, toByteText } from './path-text.js';
-import type { WriteItem, WriteOptions, WriteResults } from './types.js';
+import type { NoOptions, WriteItem, WriteOptions, WriteResults } from './types.js';
 
 /** How many items that take several steps are under way at a time. */
 const STEPS_AT_ONCE = 32;
@@ -102,7 +102,7 @@ function intoRounds(
 
 /** Writes many files. Items that spell the same path are applied in order. */
 export async function writeBatch<
-  const Options extends BufferEncoding | WriteOptions | null | undefined = undefined,
+  const Options extends BufferEncoding | WriteOptions | null | undefined = NoOptions,
 >(items: Iterable<WriteItem>, options?: Options): Promise<WriteResults<Options>> {
   const fields = checkOptionsOrEncoding(options);
   const batch = checkBatchOptions(fields);

@@ -40,8 +40,9 @@ describe.each([20, 26])("with Node %i's types", (major) => {
     const compilerOptions = { ...checks, module, moduleResolution, types: ['node'] };
     const include = ['types', 'snippets', 'examples'];
     fs.writeFileSync(at('tsconfig.json'), JSON.stringify({ compilerOptions, include }));
-    const tsc = [process.execPath, require.resolve('typescript/bin/tsc'), '--listFiles'];
-    expect(sh(tsc, { cwd: at() }).stdout.match(/snippets\//g).length).toBeGreaterThan(10);
+    const tsc = [process.execPath, require.resolve('typescript/bin/tsc')];
+    expect(fs.readdirSync(at('snippets')).length).toBeGreaterThan(10);
+    expect(sh(tsc, { cwd: at() }).stdout).toBe('');
   });
 });
 

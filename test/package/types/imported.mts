@@ -35,6 +35,11 @@ exactly(await statMany(paths, { throwIfNoEntry: false }))<(Stats | undefined)[]>
 exactly(await writeBatch([{ path: 'a', data: '' }]))<void>();
 exactly(await writeBatch([], { settle: true }))<PromiseSettledResult<undefined>[]>();
 
+exactly(await statMany(paths, { bigint: true, onProgress: (n) => exactly(n)<number>() }))<
+  BigIntStats[]
+>();
+exactly(await writeBatch([], { mkdir: true, onProgress: (n) => exactly(n)<number>() }))<void>();
+
 for await (const { data } of readEach(paths, 'utf8')) exactly(data)<string>();
 for await (const entry of readEach(paths, { settle: true })) {
   exactly(entry.data)<Buffer | undefined>();
