@@ -14,6 +14,7 @@ import { errorOf } from './system-error.js';
 
 export type Data = string | CallerBytes;
 type How = Omit<WriteItem, 'path' | 'data'>;
+type Opening = Omit<How, 'encoding'>;
 
 const CHUNK_BYTES = 1024 * 1024;
 
@@ -32,21 +33,24 @@ function toBytes(data: Data, encoding: BufferEncoding): CallerBytes {
   return typeof data === 'string' ? new CallerBytes(Buffer.from(data, encoding)) : data;
 }
 
+function callWrite(
+  slot: Slot,
+  subject: Subject,
+  how: Opening,
+  length: number,
+  from: RegionId,
+): void {
+  slot.call('writeFile', setSubject(slot, subject), how.flags, how.mode, +how.flush, length, from);
+}
+
 function fillInline(slot: Slot, subject: Subject, data: Data, how: How): void {
-  let length: number;
-  if (typeof data === 'string') {
-    length = slot.data.write(data, how.encoding);
-  } else {
-    slot.data.set(data.whole());
-    length = data.size;
-  }
-  slot.call(
-    'writeFile',
-    setSubject(slot, subject),
-    how.flags,
-    how.mode,
-    +how.flush,
-    length,
+  const isText = typeof data === 'string';
+  if (!isText) slot.data.set(data.whole());
+  callWrite(
+    slot,
+    subject,
+    how,
+    isText ? slot.data.write(data, how.encoding) : data.size,
     NO_REGION,
   );
 }
@@ -68,21 +72,9 @@ function writeStaged(
   subject: Subject,
   staged: RegionId,
   length: number,
-  how: Omit<How, 'encoding'>,
+  how: Opening,
 ): Promise<void> {
-  return request(
-    (slot) =>
-      slot.call(
-        'writeFile',
-        setSubject(slot, subject),
-        how.flags,
-        how.mode,
-        +how.flush,
-        length,
-        staged,
-      ),
-    ignore,
-  );
+  return request((slot) => callWrite(slot, subject, how, length, staged), ignore);
 }
 
 /** In order, so that no reader sees a hole. Each chunk is copied while the last is being written. */

@@ -42,7 +42,8 @@ test('at rest, no thread of the pool runs', async () => {
     await sleep(300);
     return [first, activity()];
   });
-  expect(before.map(([state]) => state)).toEqual(times(3, () => 'State:\tS (sleeping)'));
+  expect(before.length).toBeGreaterThanOrEqual(2); // And the supervisor, if it was needed.
+  for (const [state] of before) expect(state).toBe('State:\tS (sleeping)');
   expect(after).toEqual(before);
 });
 
