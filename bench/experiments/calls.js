@@ -65,7 +65,7 @@ async function measureSize(sides, name, size) {
   const repeat = Math.max(Math.min(Math.floor((32 * MIB) / size), 200), 1);
   const isData = (bytes) => {
     assert(data.equals(bytes));
-    bytes.fill(0, 0, 1);
+    bytes.subarray(0, 1).fill(0);
   };
   const holdsData = (path) => () => {
     assert(data.equals(fs.readFileSync(path)));
