@@ -39,15 +39,14 @@ std::optional<Placement> Arena::place(size_t size, size_t items_left, const Enro
   const size_t room = round_up(size, kResultAlignment);
   OpenBlock exact;
   const bool shares = size <= kMaxSharingBytes;
-  OpenBlock& block =
-      shares ? shared_blocks_[static_cast<unsigned>(sched_getcpu()) % shared_blocks_.size()]
-             : exact;
+  const size_t core = static_cast<unsigned>(sched_getcpu()) % kCores;
+  OpenBlock& block = shares ? shared_blocks_[core] : exact;
 
   if (block.used + room > block.region.size) {
     if (size > kMaxBlockBytes || items_left < kMinItemsForABlock) return std::nullopt;
     // Guess that the rest are like this one, so that a small batch keeps a small block alive.
     const size_t expected = room * items_left;
-    const Region region = !shares ? for_exact_.cut(size)
+    const Region region = !shares ? for_exact_[core].cut(size)
                           : expected > kMaxBlockBytes / 2
                               ? for_shared_.cut(kMaxBlockBytes)
                               : heap_region(std::calloc(1, expected), expected);

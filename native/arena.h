@@ -36,10 +36,11 @@ class Arena {
     Mapping<char> rest_;
   };
 
-  // One for each core, roughly: two threads that fault on one huge page would each clear a copy.
-  std::array<OpenBlock, 4> shared_blocks_;
+  // One of each for each core, roughly: threads that fault on one huge page each clear a copy.
+  static constexpr size_t kCores = 4;
+  std::array<OpenBlock, kCores> shared_blocks_;
+  std::array<Reserve, kCores> for_exact_;
   Reserve for_shared_;  // Apart, so that a full shared block is exactly one huge page.
-  Reserve for_exact_;
   std::vector<RegionId> blocks_;
 };
 

@@ -75,6 +75,7 @@ bool Crew::Member::wait() {
       call_.wait(lock);
     }
   }
+  steering_.release();
   searching_ = true;  // Whoever resumed us has counted us in.
   return true;
 }
@@ -133,6 +134,7 @@ bool Crew::recruit_locked() {
       member->awake_ = true;
       ++awake();
       ++searching_;
+      if (backlog >= Steering::kWorthwhileBacklog) member->steering_.away_from_here(member->tid_);
       member->call_.notify_one();
     } else if (size_ >= settings_.max_threads || !start_one()) {
       break;

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "run.h"
+#include "steering.h"
 #include "syscall_info.h"
 
 namespace batchfs {
@@ -53,6 +54,7 @@ class Crew {
     Run run_;
     std::atomic<bool> executing_{false};
     std::condition_variable call_;
+    Steering steering_;
     bool searching_ = true;
     bool awake_ = true;  // This and `resigned_` are guarded by the crew's mutex.
     bool resigned_ = false;

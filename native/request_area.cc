@@ -56,7 +56,9 @@ void RequestArea::give_back(SlotIndex index) {
 // The request_thread wrote these lines last, so each would otherwise be a miss in turn.
 void RequestArea::prefetch(SlotIndex index) const {
   __builtin_prefetch(&slot(index), 1);
-  __builtin_prefetch(&payload(index).path);
+  __builtin_prefetch(&payload(index).record[0], 1);
+  __builtin_prefetch(&payload(index).record[8], 1);
+  __builtin_prefetch(&payload(index).path, 1);
   __builtin_prefetch(&payload(index).path[kCacheLineBytes]);
 }
 

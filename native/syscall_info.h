@@ -41,9 +41,9 @@ constexpr size_t kRecordFields = 18;
 // What a pointer argument would point to. Each slot has one, so no address ever crosses over.
 struct alignas(kCacheLineBytes) Payload {
   std::array<char, 16> failed_syscall;
-  std::array<char, kPathBytes> path;
   std::array<double, kRecordFields> record;  // stat and statfs fields; int64 on request.
-  std::array<char, kInlineBytes> data;       // A second path, bytes to write, or bytes read.
+  std::array<char, kPathBytes> path;
+  std::array<char, kInlineBytes> data;  // A second path, bytes to write, or bytes read.
 };
 
 }  // namespace batchfs
