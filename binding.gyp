@@ -7,6 +7,7 @@
         "native/arena.cc",
         "native/async_syscall.cc",
         "native/crew.cc",
+        "native/huge_pages.cc",
         "native/loop_link.cc",
         "native/regions.cc",
         "native/request_area.cc",

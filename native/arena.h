@@ -1,5 +1,6 @@
-// Memory for one batch's results: zero-filled blocks of at most 2 MiB, each of which is freed on
-// its own. Small results share a block, and a larger one has a block of exactly its size.
+// Memory for one batch's results: blocks of at most 2 MiB, each of which is freed on its own. Small
+// results share a block, and a larger one has a block of exactly its size. Once the arena is gone,
+// its blocks hold nothing but results and zeros.
 #pragma once
 
 #include <array>
@@ -16,31 +17,34 @@ class Arena {
  public:
   using Enrol = std::function<RegionId(const Region&)>;
 
+  Arena() = default;
+  Arena(const Arena&) = delete;
+  Arena& operator=(const Arena&) = delete;
+  ~Arena();
+
   // Empty if the result is better off in a buffer of its own. `enrol` names each new block.
   std::optional<Placement> place(size_t size, size_t items_left, const Enrol& enrol);
   const std::vector<RegionId>& blocks() const { return blocks_; }
 
  private:
-  struct OpenBlock {
+  struct Block {
     Region region;
     RegionId id = RegionId::kNone;
+    bool stale = false;  // It did not start as zeros.
     size_t used = 0;
+
+    void clear_unused() const;
   };
 
-  // Address space on huge pages, from which blocks are cut.
-  class Reserve {
-   public:
+  struct Core {
+    Block shared;
+    Mapping<char> reserve;  // Huge pages, from which exact blocks are cut.
+
     Region cut(size_t size);
-
-   private:
-    Mapping<char> rest_;
   };
 
-  // One of each for each core, roughly: threads that fault on one huge page each clear a copy.
-  static constexpr size_t kCores = 4;
-  std::array<OpenBlock, kCores> shared_blocks_;
-  std::array<Reserve, kCores> for_exact_;
-  Reserve for_shared_;  // Apart, so that a full shared block is exactly one huge page.
+  // One for each core, roughly: two threads that fault on one huge page would each clear a copy.
+  std::array<Core, 4> cores_;
   std::vector<RegionId> blocks_;
 };
 

@@ -29,6 +29,14 @@ Mapping<T> map_zeroed(size_t count = 1) {
   return Mapping<T>(static_cast<T*>(start), Unmap{bytes});
 }
 
+// Parts the first `size` bytes from a mapping.
+inline Mapping<char> split(Mapping<char>& mapping, size_t size) {
+  const size_t total = mapping.get_deleter().bytes;
+  char* start = mapping.release();
+  if (size < total) mapping = Mapping<char>(start + size, Unmap{total - size});
+  return {size > 0 ? start : nullptr, Unmap{size}};
+}
+
 constexpr size_t kHugePageBytes = size_t{2} * 1024 * 1024;
 
 // One fault instead of 512, for each huge page that lies wholly within these bytes: page faults
@@ -38,6 +46,13 @@ inline char* prefer_huge_pages(char* bytes, size_t size) {
   if (size < skipped + kHugePageBytes) return nullptr;
   madvise(bytes + skipped, (size - skipped) / kHugePageBytes * kHugePageBytes, MADV_HUGEPAGE);
   return bytes + skipped;
+}
+
+inline Mapping<char> map_huge_pages(size_t count) {
+  const size_t padded = (count + 1) * kHugePageBytes;  // To leave room for aligning them.
+  Mapping<char> mapping = map_zeroed<char>(padded);
+  split(mapping, prefer_huge_pages(mapping.get(), padded) - mapping.get());
+  return split(mapping, count * kHugePageBytes);
 }
 
 // Faults in the pages that a read is about to fill, with one trap instead of one for each. Only a

@@ -27,6 +27,7 @@ struct Placement {
   std::shared_ptr<char> bytes;  // Of the whole region.
   RegionId region = RegionId::kNone;
   size_t offset = 0;
+  size_t stale = 0;  // This many bytes there are left over from earlier use, and must not stay.
 };
 
 }  // namespace batchfs

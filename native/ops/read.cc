@@ -92,7 +92,11 @@ Result read_sized(const Call& call, int fd, const ReadFileArgs& args, size_t siz
     if (const auto room = call.resources().regions.place(args.destination, size, args.items_left)) {
       reply.placed = room->region;
       reply.offset = room->offset;
-      return fill(call, fd, room->bytes.get() + room->offset, size, args.position);
+      char* target = room->bytes.get() + room->offset;
+      const Result count = fill(call, fd, target, size, args.position);
+      const size_t written = std::max<Result>(count, 0);
+      if (written < room->stale) std::fill(target + written, target + room->stale, '\0');
+      return count;
     }
   }
   if (size <= kInlineBytes) return fill(call, fd, call.payload().data.data(), size, args.position);

@@ -42,6 +42,30 @@ test('a shared block is at most 2 MiB, and holds nothing but results and zeros',
   }
 });
 
+test('a block that is used again shows nothing of the batch before', async () => {
+  const leaks = await inChild(
+    async ({ batchfs, sleep, times }) => {
+      // Padding follows the first. The second is shorter than its size says.
+      const list = times(700, () => ['odd', '/sys/devices/system/cpu/online']).flat();
+      const found = [];
+      for (let round = 0; round < 3; round++) {
+        await batchfs.readBatch(times(200, () => 'secret'));
+        globalThis.gc();
+        await sleep(20);
+        const blocks = new Set((await batchfs.readBatch(list)).map(({ buffer }) => buffer));
+        found.push([...blocks].some((block) => Buffer.from(block).includes('S')));
+      }
+      return found;
+    },
+    {},
+    {
+      cwd: scratch({ secret: Buffer.alloc(64 * KIB, 'S'), odd: 'x'.repeat(4001) })(),
+      flags: ['--expose-gc'],
+    },
+  );
+  expect(leaks).toEqual([false, false, false]);
+});
+
 test('reads the list, and the bytes of its paths, when it is called', async () => {
   const list = numberedFiles(700).map((path) => Buffer.from(path));
   const reading = readBatch(list, 'utf8');
