@@ -2,6 +2,7 @@
 
 #include <cerrno>
 
+#include "disk_meter.h"
 #include "spinner.h"
 
 namespace batchfs {
@@ -65,6 +66,7 @@ int async_syscall_exec(Pool& pool) {
   RequestArea& area = pool.area;
   Crew::Member self(pool.crew);
   Spinner spinner;
+  DiskMeter disk;
   uint32_t turn = 0;  // Alternates the lane that is asked first.
 
   while (!pool.exiting) {
@@ -86,6 +88,7 @@ int async_syscall_exec(Pool& pool) {
     const bool valid = execute_run(pool, self);
     announce(pool);
     if (!valid) return -1;
+    if (area.backlog() > 0 && disk.has_moved()) pool.supervisor.report_disk_read();
   }
   return 1;
 }

@@ -145,11 +145,11 @@ bool Crew::recruit_locked() {
   return resumed;
 }
 
-void Crew::compensate(uint32_t blocked) {
+void Crew::compensate(uint32_t blocked, uint32_t at_least) {
   const std::lock_guard lock(mutex_);
   // With every thread blocked there is no telling how deep the device's queue goes: double.
   const uint32_t runnable = std::max(settings_.threads, blocked >= awake() ? blocked : 0);
-  limit_ = std::min(blocked + runnable, settings_.max_threads);
+  limit_ = std::min(std::max(blocked + runnable, at_least), settings_.max_threads);
   recruit_locked();
 }
 

@@ -68,8 +68,8 @@ class Crew {
   // Sees to it that the backlog gets a thread, now or through the supervisor. True if it resumed
   // or started one.
   bool recruit();
-  // Lets `threads` threads run beside the `blocked` ones.
-  void compensate(uint32_t blocked);
+  // Lets `threads` threads run beside the `blocked` ones, and `at_least` in all.
+  void compensate(uint32_t blocked, uint32_t at_least);
   void dismiss();
   // Gives the threads a moment to end after exit. Blocked ones are left behind.
   void await_departure(std::chrono::milliseconds patience);

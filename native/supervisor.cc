@@ -18,6 +18,8 @@ using std::chrono::microseconds;
 constexpr microseconds kTick{1000};
 constexpr microseconds kTickPerThread{100};  // Keeps the cost of looking under a tenth of a core.
 constexpr int kSightingsToBelieve = 3;       // In a row: fewer may be a passing kernel lock.
+constexpr uint32_t kDiskDepth = 16;          // Threads that keep a solid-state disk's queue busy.
+constexpr int kDiskReadScore = 2;            // A tick without one takes 1 off.
 constexpr int kQuietTicksBeforeRest = 3;
 
 // Only the scheduler can tell a blocked thread from one that waits for a core, and more threads
@@ -70,6 +72,7 @@ void Supervisor::run() {
     } else if (!watching_) {
       quiet_ticks = 0;
       sightings_ = 0;
+      disk_score_ = 0;
     }
     if (pool_.area.has_result()) pool_.doorbell.ring();
   }
@@ -79,7 +82,10 @@ void Supervisor::tick() {
   pool_.crew.list_executing(executing_);
   const auto blocked = std::count_if(executing_.begin(), executing_.end(), is_blocked);
   sightings_ = blocked > 0 ? std::min(sightings_ + 1, kSightingsToBelieve) : 0;
-  pool_.crew.compensate(sightings_ == kSightingsToBelieve ? static_cast<uint32_t>(blocked) : 0);
+  const bool disk_read = disk_read_.exchange(false);
+  disk_score_ = std::clamp(disk_score_ + (disk_read ? kDiskReadScore : -1), 0, 4 * kDiskReadScore);
+  pool_.crew.compensate(sightings_ == kSightingsToBelieve ? static_cast<uint32_t>(blocked) : 0,
+                        disk_score_ > kDiskReadScore ? kDiskDepth : 0);
 }
 
 }  // namespace batchfs

@@ -22,6 +22,7 @@ class Supervisor {
   void watch();
   // True only if another tick will come.
   bool watching() const { return watching_; }
+  void report_disk_read() { disk_read_.store(true, std::memory_order_relaxed); }
   void dismiss();
 
  private:
@@ -32,9 +33,11 @@ class Supervisor {
   std::mutex mutex_;
   std::condition_variable call_;
   std::atomic<bool> watching_{false};
+  std::atomic<bool> disk_read_{false};
   bool started_ = false;
   std::vector<pid_t> executing_;
   int sightings_ = 0;
+  int disk_score_ = 0;  // One stray read adds no threads, and one quiet tick removes none.
 };
 
 }  // namespace batchfs
