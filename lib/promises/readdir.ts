@@ -18,11 +18,21 @@ function direntAt({ names, types }: Listing<unknown>, index: number, parent: unk
   return new DirentClass(names[index], types[index] & ~EntryType.LeadsToDirectory, parent);
 }
 
+/** Several times faster than `flat`. In groups, because a call's arguments must fit the stack. */
+function concatenate<T>(lists: T[][]): T[] {
+  const GROUP = 4096;
+  if (lists.length <= GROUP) return ([] as T[]).concat(...lists);
+  const groups: T[][] = [];
+  for (let at = 0; at < lists.length; at += GROUP)
+    groups.push(concatenate(lists.slice(at, at + GROUP)));
+  return concatenate(groups);
+}
+
 interface Folder {
   readonly path: string;
   /** What precedes a name to make it relative to the root. */
   readonly prefix: string;
-  listing?: Listing<string>;
+  entries?: (string | Dirent)[];
   error?: unknown;
   readonly subfolders: Folder[];
 }
@@ -33,13 +43,18 @@ class Walk {
   metInexactName = false;
   private readonly followsLinks: boolean;
 
-  constructor(private readonly withFileTypes: boolean) {
+  /** `base` is the root as `join` would spell it before a name. */
+  constructor(
+    private readonly base: string,
+    private readonly withFileTypes: boolean,
+  ) {
     this.followsLinks = walksBreadthFirst || !withFileTypes;
   }
 
   async visit(folder: Folder, type: EntryType): Promise<void> {
+    let listing: Listing<string>;
     try {
-      folder.listing = await list(folder.path, 'utf8', this.followsLinks);
+      listing = await list(folder.path, 'utf8', this.followsLinks);
     } catch (error) {
       // Where Node decides by a stat, whatever that cannot reach (a loop's end) is no folder.
       const decidesByStat =
@@ -48,7 +63,7 @@ class Walk {
       if (isRoot || !decidesByStat || (await stat(folder.path).catch(ignore))) folder.error = error;
       return;
     }
-    const { names, types, namesAreExact } = folder.listing;
+    const { names, types, namesAreExact } = listing;
     this.metInexactName ||= !namesAreExact;
     const visits: Promise<void>[] = [];
     for (let index = 0; index < names.length; index++) {
@@ -56,19 +71,22 @@ class Walk {
         continue;
       const name = names[index];
       const subfolder = {
-        path: join(folder.path, name),
+        path: this.base + folder.prefix + name,
         prefix: `${folder.prefix}${name}/`,
         subfolders: [],
       };
       folder.subfolders.push(subfolder);
       visits.push(this.visit(subfolder, types[index]));
     }
-    await Promise.all(visits);
+    folder.entries = this.withFileTypes
+      ? names.map((_, index) => direntAt(listing, index, folder.path))
+      : names.map((name) => folder.prefix + name);
+    if (visits.length > 0) await Promise.all(visits);
   }
 
   /** The entries, or the first error, in the order of the running Node. */
   flatten(root: Folder): (string | Dirent)[] {
-    const entries: (string | Dirent)[] = [];
+    const lists: (string | Dirent)[][] = [];
     const pending: Folder[] = [];
     const discover = (folder: Folder): void => {
       if (folder.error !== undefined) throw withCallerStack(folder.error);
@@ -76,20 +94,15 @@ class Walk {
     };
     discover(root);
     for (let next = 0, folder; (folder = walksBreadthFirst ? pending.at(next++) : pending.pop());) {
-      const { listing, path, prefix, subfolders } = folder;
-      for (let index = 0; listing && index < listing.names.length; index++) {
-        entries.push(
-          this.withFileTypes ? direntAt(listing, index, path) : prefix + listing.names[index],
-        );
-      }
-      subfolders.forEach(discover);
+      lists.push(folder.entries ?? []);
+      folder.subfolders.forEach(discover);
     }
-    return entries;
+    return concatenate(lists);
   }
 }
 
 async function readdirRecursive(path: string, withFileTypes: boolean): Promise<unknown[]> {
-  const walk = new Walk(withFileTypes);
+  const walk = new Walk(join(path, '_').slice(0, -1), withFileTypes);
   const root: Folder = { path, prefix: '', subfolders: [] };
   await walk.visit(root, EntryType.Directory);
   if (!walk.metInexactName) return walk.flatten(root);
