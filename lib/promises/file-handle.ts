@@ -18,7 +18,7 @@ type Transfer = [buffers: CallerBytes[], position: number];
 type NodeMethod = (this: unknown, ...args: unknown[]) => Promise<unknown>;
 
 /** Above this, our copy of the bytes would cost more than the trip through libuv. */
-const MAX_TRANSFER_BYTES = 256 * 1024;
+const MAX_TRANSFER_BYTES = 128 * 1024;
 /** IOV_MAX: Node splits or cuts a longer list. */
 const MAX_BUFFERS = 1024;
 const DEFAULT_READ_BYTES = 16384;
@@ -27,12 +27,17 @@ function position(value: unknown): number {
   return checkInteger(value ?? -1, 'position', -1);
 }
 
+/** Asked before the call is tried: a `passToNode` would add a tenth to such a transfer's time. */
+function isLargeSpan([view, , length]: unknown[]): boolean {
+  if (!ArrayBuffer.isView(view)) return false;
+  return (typeof length === 'number' ? length : view.byteLength) > MAX_TRANSFER_BYTES;
+}
+
 function span(view: unknown, [offset, length, at]: unknown[]): Transfer {
   if (!ArrayBuffer.isView(view)) passToNode();
   const start = checkInteger(offset ?? 0, 'offset', 0, view.byteLength);
   const room = view.byteLength - start;
   const size = checkInteger(length ?? room, 'length', 1, room);
-  if (size > MAX_TRANSFER_BYTES) passToNode();
   return [[new CallerBytes(view, start, size)], position(at)];
 }
 
@@ -135,6 +140,7 @@ function derivePrototype(base: Record<string, NodeMethod>): object {
     const normalise = NORMALISERS[name];
     const ours: NodeMethod = async function (...given) {
       const args = normalise ? normalise(given) : given;
+      if (normalise && isLargeSpan(args)) return await base[name].apply(this, args);
       let work: Promise<unknown>;
       try {
         work = isFileHandle(this) ? method(this, ...args) : passToNode();
