@@ -61,7 +61,7 @@ async function main() {
     }
     fs.writeFileSync(join(scratch, 'results.json'), JSON.stringify(results));
   }
-  console.log(Object.values(blocks(results)).join('\n\n'));
+  console.log(Object.values(blocks(results)).filter(Boolean).join('\n\n'));
   if (names === EVERYTHING) await publish(results);
 }
 

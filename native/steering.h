@@ -2,7 +2,8 @@
 
 #include <sched.h>
 #include <sys/prctl.h>
-#include <sys/types.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 namespace batchfs {
 
@@ -15,6 +16,7 @@ class Steering {
 
   // The waker's side.
   void away_from_here(pid_t tid) {
+    if (tid == syscall(SYS_gettid)) return;  // A thread that it then started would stay barred.
     // A seccomp filter may kill for this call: systemd's `~@resources` does.
     if (prctl(PR_GET_SECCOMP) != 0 || sched_getaffinity(tid, sizeof(usual_), &usual_) != 0) return;
     cpu_set_t elsewhere = usual_;

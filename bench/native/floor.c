@@ -20,6 +20,7 @@ static char* paths[kMaxPaths];
 static size_t path_count;
 static const char* mode;
 static long write_bytes;
+static cpu_set_t cores;
 
 struct share {
   pthread_t thread;
@@ -76,13 +77,29 @@ static double millis(clockid_t clock) {
   return now.tv_sec * 1e3 + now.tv_nsec / 1e6;
 }
 
+static cpu_set_t nth_core(size_t n) {
+  int core = -1;
+  for (size_t seen = 0; seen <= n;) seen += CPU_ISSET(++core, &cores) != 0;
+  cpu_set_t one;
+  CPU_ZERO(&one);
+  CPU_SET(core, &one);
+  return one;
+}
+
+// Each thread has a core of its own: left to the scheduler, they often share one for a short trial.
 static void run_trial(size_t threads) {
   struct share shares[threads];
   const double wall = millis(CLOCK_MONOTONIC), cpu = millis(CLOCK_PROCESS_CPUTIME_ID);
   for (size_t i = 0; i < threads; i++) {
     shares[i] =
         (struct share){.first = path_count * i / threads, .end = path_count * (i + 1) / threads};
-    if (i > 0) pthread_create(&shares[i].thread, NULL, run_share, &shares[i]);
+    if (i == 0) continue;
+    const cpu_set_t core = nth_core(i);
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setaffinity_np(&attributes, sizeof core, &core);
+    pthread_create(&shares[i].thread, &attributes, run_share, &shares[i]);
+    pthread_attr_destroy(&attributes);
   }
   run_share(&shares[0]);
   long bytes = 0;
@@ -104,8 +121,9 @@ int main(int argc, char** argv) {
   while (path_count < kMaxPaths && fgets(line, sizeof line, list)) {
     paths[path_count++] = strndup(line, strcspn(line, "\n"));
   }
-  cpu_set_t cores;
   sched_getaffinity(0, sizeof cores, &cores);
+  const cpu_set_t first = nth_core(0);
+  sched_setaffinity(0, sizeof first, &first);
   const size_t threads = CPU_COUNT(&cores);
   while (fgets(line, sizeof line, stdin)) run_trial(threads < path_count ? threads : path_count);
   return 0;

@@ -3,11 +3,12 @@ const { brief } = require('../harness/numbers.js');
 const { TARGETS, WORKLOADS } = require('../workloads.js');
 
 function table(head, rows) {
+  if (rows.length === 0) return '';
   const rule = head.map((_, column) => (column === 0 ? '---' : '--:'));
   return [head, rule, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
-const times = (ratio) => `${ratio.toFixed(ratio < 2 ? 2 : 1)}x`;
+const times = (ratio) => `${ratio.toFixed(ratio < 5 ? 2 : 1)}x`;
 const verdict = (met) => (met ? 'met' : '**missed**');
 
 function targets(races, list) {

@@ -68,6 +68,21 @@ test('a blocked item holds up none of the items claimed along with it', async ()
   expect(done).toBe('last');
 });
 
+test('batches leave no thread confined to fewer cores than the process has', async () => {
+  const masks = await inChild(async ({ batchfs, fs, sleep, times }) => {
+    for (let threads = 1; threads <= 20; threads++) {
+      batchfs.configure({ threads });
+      await batchfs.statMany(times(2000, () => '.'));
+      await sleep(2);
+    }
+    await sleep(200);
+    return fs
+      .readdirSync('/proc/self/task')
+      .map((tid) => /Cpus_allowed:.*/.exec(fs.readFileSync(`/proc/self/task/${tid}/status`))[0]);
+  });
+  expect(new Set(masks).size).toBe(1);
+});
+
 test('100 AsyncLocalStorage contexts in one tick each keep their own', async () => {
   const storage = new AsyncLocalStorage();
   const contexts = times(100, (n) =>
