@@ -115,7 +115,7 @@ export class Slot {
   }
 
   get offset(): number {
-    return this.doubles[this.argIndex + Reply.Offset];
+    return this.doubles[this.argIndex + Reply.Offset] | 0;
   }
 
   /** Not zero: nothing was read, for want of this much room. */

@@ -16,7 +16,7 @@ class Outcomes<T> implements Sink<T> {
   done = 0;
 
   constructor(readonly total: number) {
-    // Filled, because results arrive out of order and a holey array is slower for the caller too.
+    // Filled, because results arrive out of order.
     this.values = new Array<T>(total).fill(undefined as T);
   }
 

@@ -3,11 +3,13 @@ import { Lane } from '../area/area.js';
 import { Job } from '../area/job.js';
 import { pool } from '../area/pool.js';
 import { onAbort } from '../support/abort.js';
+import { Wakeup } from '../support/concurrency.js';
 import type { Sink } from './sink.js';
 
 export abstract class Bulk<T> extends Job {
   private pending: number;
-  private finished: (() => void) | undefined;
+  // Notified for every item. A branch for the last alone would cost the hot loop its compiled code.
+  private readonly news = new Wakeup();
 
   constructor(
     count: number,
@@ -22,10 +24,8 @@ export abstract class Bulk<T> extends Job {
     if (this.count === 0) return;
     const stopWatching = signal && onAbort(signal, () => this.stop());
     try {
-      await new Promise<void>((resolve) => {
-        this.finished = resolve;
-        pool().submit(this);
-      });
+      pool().submit(this);
+      while (this.pending > 0 && !this.abandoned) await this.news.wait();
     } finally {
       stopWatching?.();
     }
@@ -34,7 +34,7 @@ export abstract class Bulk<T> extends Job {
   /** Nothing waits for an aborted read or stat. */
   protected stop(): void {
     pool().abandon(this);
-    this.finished?.();
+    this.news.notify();
   }
 
   protected succeed(value: T, item: number): void {
@@ -48,6 +48,7 @@ export abstract class Bulk<T> extends Job {
   }
 
   protected ended(items: number): void {
-    if ((this.pending -= items) === 0) this.finished?.();
+    this.pending -= items;
+    this.news.notify();
   }
 }

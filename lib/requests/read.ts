@@ -10,7 +10,7 @@ import { Bulk } from './bulk.js';
 import { decodeText, filledPart } from './bytes.js';
 import { LARGE_FILES_PER_BATCH } from './descriptors.js';
 import { CURRENT_POSITION, readLarge } from './read-large.js';
-import { abandonableRequest, request, setSubject, type Subject } from './request.js';
+import { abandonableRequest, count, request, setSubject, type Subject } from './request.js';
 import type { Sink } from './sink.js';
 import { errorOf } from './system-error.js';
 
@@ -84,7 +84,7 @@ export class ReadMany extends Bulk<Buffer | string> {
     if (ret < 0) {
       this.fail(errorOf(slot), index);
     } else if (placed !== NO_REGION) {
-      this.succeed(Buffer.from(this.block(placed), slot.offset, ret), index);
+      this.succeed(Buffer.from(this.block(placed), slot.offset, count(slot)), index);
     } else if (needed > 0) {
       this.continueLarge(isRange(item) ? item : wholeFile(item), needed, index);
     } else if (isRange(item) && item.into) {

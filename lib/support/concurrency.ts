@@ -46,7 +46,7 @@ export function forEachIndex(
 
 /** Lets one task sleep until another has news for it. */
 export class Wakeup {
-  private resume: (() => void) | undefined;
+  private resume: (() => void) | undefined = undefined;
 
   wait(): Promise<void> {
     return new Promise((resolve) => (this.resume = resolve));

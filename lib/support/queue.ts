@@ -19,7 +19,7 @@ export class Queue<T> {
     if (this.length === 0) return undefined;
     const item = this.items[this.head];
     this.items[this.head++] = undefined;
-    if (this.head >= 1024 && this.head >= this.length) {
+    if (this.head >= this.length) {
       this.items = this.items.slice(this.head);
       this.head = 0;
     }
