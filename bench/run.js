@@ -14,7 +14,7 @@ const { blocks, EXPERIMENT_NAMES } = require('./report/tables.js');
 const { WORKLOADS } = require('./workloads.js');
 
 const EVERYTHING = [...Object.keys(WORKLOADS), ...EXPERIMENT_NAMES];
-const FULL = { warmUps: 3, trials: 9, names: EVERYTHING, contenders: /./ };
+const FULL = { warmUps: 3, trials: 15, names: EVERYTHING, contenders: /./ };
 const QUICK = {
   warmUps: 1,
   trials: 3,
