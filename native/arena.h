@@ -1,6 +1,5 @@
-// Memory for one batch's results: blocks of at most 2 MiB, each of which is freed on its own. Small
-// results share a block, and a larger one has a block of exactly its size. Once the arena is gone,
-// its blocks hold nothing but results and zeros.
+// Memory for one batch's small results: they share blocks of at most 2 MiB, each of which is freed
+// on its own. Once the arena is gone, its blocks hold nothing but results and zeros.
 #pragma once
 
 #include <array>
@@ -8,7 +7,6 @@
 #include <optional>
 #include <vector>
 
-#include "mapping.h"
 #include "region.h"
 
 namespace batchfs {
@@ -36,15 +34,8 @@ class Arena {
     void clear_unused() const;
   };
 
-  struct Core {
-    Block shared;
-    Mapping<char> reserve;  // Huge pages, from which exact blocks are cut.
-
-    Region cut(size_t size);
-  };
-
   // One for each core, roughly: two threads that fault on one huge page would each clear a copy.
-  std::array<Core, 4> cores_;
+  std::array<Block, 4> open_;
   std::vector<RegionId> blocks_;
 };
 

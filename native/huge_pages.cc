@@ -18,6 +18,15 @@ char* take_spare() {
   return nullptr;
 }
 
+// Maps twice the size, and keeps the aligned part.
+char* map_page() {
+  char* start = map_zeroed<char>(2 * kHugePageBytes).release();
+  char* page = prefer_huge_pages(start, 2 * kHugePageBytes);
+  if (page > start) munmap(start, page - start);
+  munmap(page + kHugePageBytes, start + kHugePageBytes - page);
+  return page;
+}
+
 void recycle(char* page) {
   // The kernel may take the memory back when it needs it, up to our next write.
   if (madvise(page, kHugePageBytes, MADV_FREE) == 0) {
@@ -33,7 +42,7 @@ void recycle(char* page) {
 
 Region take_huge_page() {
   char* page = take_spare();
-  if (page == nullptr) page = map_huge_pages(1).release();
+  if (page == nullptr) page = map_page();
   return {std::shared_ptr<char>(page, recycle), kHugePageBytes};
 }
 

@@ -29,14 +29,6 @@ Mapping<T> map_zeroed(size_t count = 1) {
   return Mapping<T>(static_cast<T*>(start), Unmap{bytes});
 }
 
-// Parts the first `size` bytes from a mapping.
-inline Mapping<char> split(Mapping<char>& mapping, size_t size) {
-  const size_t total = mapping.get_deleter().bytes;
-  char* start = mapping.release();
-  if (size < total) mapping = Mapping<char>(start + size, Unmap{total - size});
-  return {size > 0 ? start : nullptr, Unmap{size}};
-}
-
 constexpr size_t kHugePageBytes = size_t{2} * 1024 * 1024;
 
 // One fault instead of 512, for each huge page that lies wholly within these bytes: page faults
@@ -48,19 +40,15 @@ inline char* prefer_huge_pages(char* bytes, size_t size) {
   return bytes + skipped;
 }
 
-inline Mapping<char> map_huge_pages(size_t count) {
-  const size_t padded = (count + 1) * kHugePageBytes;  // To leave room for aligning them.
-  Mapping<char> mapping = map_zeroed<char>(padded);
-  split(mapping, prefer_huge_pages(mapping.get(), padded) - mapping.get());
-  return split(mapping, count * kHugePageBytes);
-}
-
 // Faults in the pages that a read is about to fill, with one trap instead of one for each. Only a
 // hint: kernels before 5.14 refuse it.
 inline void prefault(char* bytes, size_t size) {
   constexpr int kPopulateWrite = 23;  // MADV_POPULATE_WRITE, which older headers lack.
   const size_t before = reinterpret_cast<uintptr_t>(bytes) % getpagesize();
-  madvise(bytes - before, before + size, kPopulateWrite);
+  // Reused memory is there already, and walking its pages would add a tenth to the read.
+  unsigned char resident = 0;
+  mincore(bytes - before + size / 2 / getpagesize() * getpagesize(), 1, &resident);
+  if ((resident & 1U) == 0) madvise(bytes - before, before + size, kPopulateWrite);
 }
 
 }  // namespace batchfs

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <thread>
 
+#include "mapping.h"
+
 namespace batchfs {
 
 RegionId Regions::add(Region region) {
