@@ -5,7 +5,8 @@
 //   FAULT="short 0"          Reads and writes move at most 1000 bytes.
 //   FAULT="d_type 0"         Directory entries come without types.
 //   FAULT="thread <n>"       The addon may create only n threads.
-//   FAULT="malloc <bytes>"   The addon's allocations of that size and more fail.
+//   FAULT="malloc <bytes>"   The addon's allocations of that size and more fail, as does any
+//                            mmap on the pool's threads.
 //   FAULT="trace 0"          fsync and rename are logged to the file named by TRACE.
 #define _GNU_SOURCE
 #include <dirent.h>
@@ -149,6 +150,6 @@ void* realloc(void* old, size_t size) {
 }
 
 void* mmap64(void* address, size_t size, int protection, int flags, int fd, off64_t at) {
-  if (exhausted(size, __builtin_return_address(0))) return MAP_FAILED;
+  if (on_pool("malloc") || exhausted(size, __builtin_return_address(0))) return MAP_FAILED;
   return REAL(mmap64)(address, size, protection, flags, fd, at);
 }
