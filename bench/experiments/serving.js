@@ -87,7 +87,7 @@ async function compare(tree, rounds) {
     servers.push({ name, child, port, samples: [] });
   }
   for (let round = 0; round < rounds; round++) {
-    for (const { port, samples } of servers) samples.push(load(port, tree, 3));
+    for (const { port, samples } of servers) samples.push(load(port, tree, 2));
   }
   await Promise.all(servers.map(({ child }) => child.end()));
   const medians = (samples) =>
@@ -116,6 +116,6 @@ async function stalledMiB(tree) {
 module.exports = async ({ trials }) => {
   const sites = [];
   for (const [title, shape, target] of SITES)
-    sites.push({ title, target, servers: await compare(fixture(shape), Math.min(trials, 3)) });
+    sites.push({ title, target, servers: await compare(fixture(shape), trials) });
   return { sites, stalledMiB: await stalledMiB(fixture(HUGE)) };
 };
