@@ -139,4 +139,4 @@ const TASKS = {
   },
 };
 
-module.exports = { atATime, makeFolders, removeTree, TASKS };
+module.exports = { makeFolders, removeTree, TASKS };

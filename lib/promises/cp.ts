@@ -11,6 +11,7 @@ import { allEnded } from '../support/concurrency.js';
 import { codeOf, ignore } from '../support/errors.js';
 import { nodePromises } from '../support/node.js';
 import { knownOptions, modeBits, passToNode, strictBoolean } from './options.js';
+import { prefixOf } from './prefix.js';
 import { keepsSlashInCopiedLinks } from './versions.js';
 
 interface Options {
@@ -73,8 +74,7 @@ async function copyFolder(
   if (existing && (!existing.isDirectory() || isSameFile(own, existing))) return false;
 
   if (!existing) await mkdir(dest);
-  // Joined once for the folder: a name from a listing has nothing to normalise.
-  const [from, to] = [source, dest].map((folder) => join(folder, '_').slice(0, -1));
+  const [from, to] = [prefixOf(source), prefixOf(dest)];
   await allEnded(
     listing.names.map((name, index) =>
       copyEntry(from + name, to + name, listing.types[index], options, !existing),

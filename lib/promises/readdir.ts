@@ -1,5 +1,4 @@
 import fs, { type Dirent } from 'node:fs';
-import { join } from 'node:path';
 
 import { checkPath, type Path } from '../requests/arguments.js';
 import { EntryType, list, type Listing } from '../requests/directory.js';
@@ -8,6 +7,7 @@ import { stat } from '../requests/stat.js';
 import { ignore, withCallerStack } from '../support/errors.js';
 import { nodePromises } from '../support/node.js';
 import { knownOptionsOrEncoding, nameEncoding, passToNode } from './options.js';
+import { prefixOf } from './prefix.js';
 import { walksBreadthFirst } from './versions.js';
 
 const OPTIONS = ['encoding', 'withFileTypes', 'recursive'];
@@ -102,7 +102,7 @@ class Walk {
 }
 
 async function readdirRecursive(path: string, withFileTypes: boolean): Promise<unknown[]> {
-  const walk = new Walk(join(path, '_').slice(0, -1), withFileTypes);
+  const walk = new Walk(prefixOf(path), withFileTypes);
   const root: Folder = { path, prefix: '', subfolders: [] };
   await walk.visit(root, EntryType.Directory);
   if (!walk.metInexactName) return walk.flatten(root);

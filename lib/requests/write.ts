@@ -44,15 +44,12 @@ function callWrite(
 }
 
 function fillInline(slot: Slot, subject: Subject, data: Data, how: How): void {
-  const isText = typeof data === 'string';
-  if (!isText) slot.data.set(data.whole());
-  callWrite(
-    slot,
-    subject,
-    how,
-    isText ? slot.data.write(data, how.encoding) : data.size,
-    NO_REGION,
-  );
+  if (typeof data === 'string') {
+    callWrite(slot, subject, how, slot.data.write(data, how.encoding), NO_REGION);
+  } else {
+    slot.data.set(data.whole());
+    callWrite(slot, subject, how, data.size, NO_REGION);
+  }
 }
 
 /** Copies `bytes` now, for `use` to write when it is ready. */
