@@ -28,22 +28,34 @@ test('eight blocked reads do not hold up a plain one, and the extra threads reti
 });
 
 test('at rest, no thread of the pool runs', async () => {
-  const [before, after] = await inChild(async ({ batchfs, fs, sleep, times }) => {
-    batchfs.configure({ threads: 2, maxThreads: 2 });
-    await batchfs.statMany(times(5000, () => '.'));
-    const activity = () =>
-      fs
-        .readdirSync('/proc/self/task')
-        .map((tid) => fs.readFileSync(`/proc/self/task/${tid}/status`, 'utf8'))
-        .filter((status) => status.includes('batchfs-'))
-        .map((status) => status.match(/State.*|\w+ctxt_switches.*/g));
-    await sleep(300);
-    const first = activity();
-    await sleep(300);
-    return [first, activity()];
-  });
-  expect(before.length).toBeGreaterThanOrEqual(2); // And the supervisor, if it was needed.
-  for (const [state] of before) expect(state).toBe('State:\tS (sleeping)');
+  const [before, after] = await inChild(
+    async ({ batchfs, fs, poolThreads, sleep, times, until }) => {
+      batchfs.configure({ threads: 2, maxThreads: 2 });
+      // The supervisor starts only when work queues, so the batch is made to wait behind two reads.
+      const fifos = ['fifo0', 'fifo1'];
+      const reads = fifos.map((fifo) => batchfs.readFile(fifo));
+      const stats = batchfs.statMany(times(5000, () => '.'));
+      await until(() => poolThreads() === 3);
+      await Promise.all([
+        stats,
+        ...reads,
+        ...fifos.map((fifo) => fs.promises.writeFile(fifo, 'x')),
+      ]);
+      const activity = () =>
+        fs
+          .readdirSync('/proc/self/task')
+          .map((tid) => fs.readFileSync(`/proc/self/task/${tid}/status`, 'utf8'))
+          .filter((status) => status.includes('batchfs-'))
+          .map((status) => status.match(/State.*|\w+ctxt_switches.*/g));
+      await sleep(300);
+      const first = activity();
+      await sleep(300);
+      return [first, activity()];
+    },
+    {},
+    { cwd: withFifos()() },
+  );
+  expect(before.map(([state]) => state)).toEqual(times(3, () => 'State:\tS (sleeping)'));
   expect(after).toEqual(before);
 });
 

@@ -262,6 +262,12 @@ test.each([undefined, { bigint: true }])(
   },
 );
 
+test('a walk of 5,000 folders has the entries and the order of Node', async () => {
+  const root = scratch(Object.fromEntries(times(5000, (n) => [`${n}/file`, ''])))();
+  const expected = await fs.promises.readdir(root, { recursive: true });
+  expect(await batchfs.readdir(root, { recursive: true })).toEqual(expected);
+});
+
 test('every function has the name and length of its original', () => {
   const shape = (api) =>
     Object.keys(fs.promises).map((key) => [key, api[key].name, api[key].length]);

@@ -94,6 +94,7 @@ testAgainstNode(TREE, [
     (h) => h.read(bytes(100_000)),
     (h) => h.read(bytes(1_000_000), 7),
     (h) => h.readv([bytes(50_000), bytes(50_000)], 3),
+    (h) => h.readv([bytes(70_000), bytes(70_000)], 3),
     (h) => h.write(pattern(100_000, 1)),
     (h) => h.writev([pattern(50_000, 1), pattern(50_000, 2)]),
     (h) => h.writev([pattern(70_000, 1), pattern(70_000, 2)]),
