@@ -6,9 +6,9 @@
 #include <cstring>
 #include <string_view>
 
-#include "descriptor.h"
-#include "regions.h"
-#include "syscall_info.h"
+#include "area/syscall_info.h"
+#include "memory/regions.h"
+#include "platform/descriptor.h"
 
 namespace batchfs {
 

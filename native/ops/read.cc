@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "mapping.h"
+#include "memory/mapping.h"
 #include "ops/table.h"
 
 namespace batchfs::ops {

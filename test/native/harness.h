@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <thread>
 
-#include "async_syscall.h"
+#include "engine/async_syscall.h"
 
 #define CHECK(condition) ::batchfs::check(condition, #condition, __FILE__, __LINE__)
 

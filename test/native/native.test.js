@@ -6,7 +6,7 @@ const { scratch } = require('../support/scratch.js');
 
 const [compiler, ...flags] = (process.env.NATIVE_CXX ?? 'c++').split(' ');
 const runner = process.env.NATIVE_RUNNER?.split(' ') ?? [];
-const MECHANISM = ['async_syscall', 'crew', 'request_area', 'supervisor'];
+const MECHANISM = ['engine/async_syscall', 'engine/crew', 'area/request_area', 'engine/supervisor'];
 const at = scratch();
 
 function compile(...args) {
@@ -35,7 +35,12 @@ test.each([
 ])(
   '%s',
   (_, program) => {
-    compile(`${__dirname}/${program}.cc`, ...MECHANISM.map((name) => `${name}.o`), '-o', program);
+    compile(
+      `${__dirname}/${program}.cc`,
+      ...MECHANISM.map((name) => `${name.split('/')[1]}.o`),
+      '-o',
+      program,
+    );
     const [command, ...args] = [...runner, at(program), process.env.NATIVE_ROUNDS ?? '40'];
     expect(execFileSync(command, args, { encoding: 'utf8' })).toBe('ok\n');
   },

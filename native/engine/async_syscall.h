@@ -4,10 +4,10 @@
 #include <functional>
 #include <memory>
 
-#include "crew.h"
-#include "doorbell.h"
-#include "request_area.h"
-#include "supervisor.h"
+#include "area/request_area.h"
+#include "engine/crew.h"
+#include "engine/doorbell.h"
+#include "engine/supervisor.h"
 
 namespace batchfs {
 

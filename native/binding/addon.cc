@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <unordered_map>
 
-#include "loop_link.h"
+#include "binding/loop_link.h"
 #include "ops/table.h"
 
 namespace batchfs {

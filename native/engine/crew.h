@@ -8,9 +8,9 @@
 #include <mutex>
 #include <vector>
 
-#include "run.h"
-#include "steering.h"
-#include "syscall_info.h"
+#include "area/run.h"
+#include "area/syscall_info.h"
+#include "platform/steering.h"
 
 namespace batchfs {
 

@@ -1,4 +1,4 @@
-#include "request_area.h"
+#include "area/request_area.h"
 
 #include <algorithm>
 

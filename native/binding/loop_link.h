@@ -7,8 +7,8 @@
 
 #include <uv.h>
 
-#include "async_syscall.h"
-#include "spinner.h"
+#include "engine/async_syscall.h"
+#include "engine/spinner.h"
 
 namespace batchfs {
 

@@ -2,7 +2,7 @@
 // kept for reuse, because having the kernel clear a page costs as much as reading files into it.
 #pragma once
 
-#include "region.h"
+#include "memory/region.h"
 
 namespace batchfs {
 

@@ -1,12 +1,12 @@
-#include "crew.h"
+#include "engine/crew.h"
 
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #include <algorithm>
 
-#include "async_syscall.h"
-#include "thread.h"
+#include "engine/async_syscall.h"
+#include "platform/thread.h"
 
 namespace batchfs {
 namespace {

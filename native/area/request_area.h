@@ -3,9 +3,9 @@
 // request_thread's half of this file.
 #pragma once
 
-#include "mapping.h"
-#include "run.h"
-#include "syscall_info.h"
+#include "area/run.h"
+#include "area/syscall_info.h"
+#include "memory/mapping.h"
 
 namespace batchfs {
 

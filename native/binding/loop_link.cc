@@ -1,4 +1,4 @@
-#include "loop_link.h"
+#include "binding/loop_link.h"
 
 namespace batchfs {
 namespace {

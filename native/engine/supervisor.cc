@@ -1,4 +1,4 @@
-#include "supervisor.h"
+#include "engine/supervisor.h"
 
 #include <fcntl.h>
 
@@ -6,9 +6,9 @@
 #include <cstdio>
 #include <cstring>
 
-#include "async_syscall.h"
-#include "descriptor.h"
-#include "thread.h"
+#include "engine/async_syscall.h"
+#include "platform/descriptor.h"
+#include "platform/thread.h"
 
 namespace batchfs {
 namespace {

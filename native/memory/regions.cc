@@ -1,9 +1,9 @@
-#include "regions.h"
+#include "memory/regions.h"
 
 #include <algorithm>
 #include <thread>
 
-#include "mapping.h"
+#include "memory/mapping.h"
 
 namespace batchfs {
 

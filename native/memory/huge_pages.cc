@@ -1,9 +1,9 @@
-#include "huge_pages.h"
+#include "memory/huge_pages.h"
 
 #include <array>
 #include <atomic>
 
-#include "mapping.h"
+#include "memory/mapping.h"
 
 namespace batchfs {
 namespace {

@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "region.h"
+#include "memory/region.h"
 
 namespace batchfs {
 

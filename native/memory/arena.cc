@@ -1,11 +1,11 @@
-#include "arena.h"
+#include "memory/arena.h"
 
 #include <sched.h>
 
 #include <algorithm>
 
-#include "huge_pages.h"
-#include "mapping.h"
+#include "memory/huge_pages.h"
+#include "memory/mapping.h"
 
 namespace batchfs {
 namespace {

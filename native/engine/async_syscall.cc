@@ -1,9 +1,9 @@
-#include "async_syscall.h"
+#include "engine/async_syscall.h"
 
 #include <cerrno>
 
-#include "disk_meter.h"
-#include "spinner.h"
+#include "engine/spinner.h"
+#include "platform/disk_meter.h"
 
 namespace batchfs {
 namespace {

@@ -9,8 +9,8 @@
 #include <optional>
 #include <unordered_map>
 
-#include "arena.h"
-#include "region.h"
+#include "memory/arena.h"
+#include "memory/region.h"
 
 namespace batchfs {
 
