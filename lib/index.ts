@@ -5,8 +5,8 @@ import { readEach } from './batch/read-each.js';
 import { statMany } from './batch/stat-many.js';
 import { writeBatch } from './batch/write-batch.js';
 import { createDropIn } from './promises/drop-in.js';
-import { backend } from './requests/choose.js';
-import { configure, poolStatus } from './requests/control.js';
+import { backend } from './backend/choose.js';
+import { configure, poolStatus } from './backend/control.js';
 import { nodePromises } from './support/node.js';
 
 export type * from 'node:fs/promises';
@@ -20,7 +20,7 @@ export type {
   WriteItem,
   WriteOptions,
 } from './batch/types.js';
-export type { PoolOptions, PoolStatus } from './requests/control.js';
+export type { PoolOptions, PoolStatus } from './backend/control.js';
 export { configure, poolStatus, readBatch, readEach, statMany, writeBatch };
 
 const promises = backend.name === 'native' ? createDropIn() : nodePromises;

@@ -1,5 +1,5 @@
 // Reading a batch's list and options, all before any I/O.
-import { checkSignal } from '../requests/arguments.js';
+import { checkSignal } from '../support/arguments.js';
 import { checkBoolean, checkObject, type Fields, NO_FIELDS } from '../support/checks.js';
 import { invalidType, outOfRange } from '../support/errors.js';
 import type { BatchOptions } from './types.js';

@@ -1,5 +1,5 @@
 // Collects a batch's outcomes, reports its progress, and turns the two into the call's result.
-import type { Sink } from '../requests/sink.js';
+import type { Sink } from '../backend/outcomes.js';
 import { Wakeup } from '../support/concurrency.js';
 import { throwIfAborted, withCallerStack } from '../support/errors.js';
 import type { BatchError, BatchOptions } from './types.js';

@@ -1,6 +1,6 @@
 // The window of files that readEach has read, or is reading, ahead of its consumer.
-import type { Path } from '../requests/arguments.js';
-import { backend } from '../requests/choose.js';
+import type { Path } from '../support/arguments.js';
+import { backend } from '../backend/choose.js';
 import { Wakeup } from '../support/concurrency.js';
 import { Queue } from '../support/queue.js';
 

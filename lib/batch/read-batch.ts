@@ -1,10 +1,10 @@
 import type { PathLike } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 
-import { checkBytes, checkEncoding, checkPath, isUrl, MAX_INT32 } from '../requests/arguments.js';
-import { isRange, type ReadItem, type ReadRange, TO_THE_END } from '../requests/backend.js';
-import { backend } from '../requests/choose.js';
-import { hold, isFileHandle, release } from '../requests/handles.js';
+import { checkBytes, checkEncoding, checkPath, isUrl, MAX_INT32 } from '../support/arguments.js';
+import { isRange, type ReadItem, type ReadRange, TO_THE_END } from '../backend/contract.js';
+import { backend } from '../backend/choose.js';
+import { hold, isFileHandle, release } from '../support/handles.js';
 import { checkInteger, type Fields } from '../support/checks.js';
 import { invalidType, invalidValue } from '../support/errors.js';
 import { checkBatchOptions, checkOptionsOrEncoding, readList } from './list.js';

@@ -1,6 +1,6 @@
 import type { PathLike } from 'node:fs';
 
-import { checkEncoding, checkPath } from '../requests/arguments.js';
+import { checkEncoding, checkPath } from '../support/arguments.js';
 import { onAbort } from '../support/abort.js';
 import { throwIfAborted, withCallerStack } from '../support/errors.js';
 import { checkBatchOptions, checkItem, checkIterable, checkOptionsOrEncoding } from './list.js';

@@ -1,8 +1,8 @@
 import type { PathLike } from 'node:fs';
 
-import { checkPath } from '../requests/arguments.js';
-import type { AnyStats, StatControl } from '../requests/backend.js';
-import { backend } from '../requests/choose.js';
+import { checkPath } from '../support/arguments.js';
+import type { AnyStats, StatControl } from '../backend/contract.js';
+import { backend } from '../backend/choose.js';
 import { checkBoolean } from '../support/checks.js';
 import { checkBatchOptions, checkOptions, readList } from './list.js';
 import { runBatch } from './outcomes.js';

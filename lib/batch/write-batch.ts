@@ -9,16 +9,16 @@ import {
   checkPath,
   type Path,
   WRITE_FLAGS,
-} from '../requests/arguments.js';
-import type { WriteItem as CheckedItem } from '../requests/backend.js';
-import { backend } from '../requests/choose.js';
-import { Selection, settleEach, type Sink } from '../requests/sink.js';
+} from '../support/arguments.js';
+import type { WriteItem as CheckedItem } from '../backend/contract.js';
+import { backend } from '../backend/choose.js';
+import { Selection, settleEach, type Sink } from '../backend/outcomes.js';
 import { checkBoolean, checkObject, type Fields } from '../support/checks.js';
 import { ignore, invalidValue } from '../support/errors.js';
-import { writeAtomically } from './atomic.js';
+import { writeAtomically } from '../backend/node/atomic.js';
 import { checkBatchOptions, checkOptionsOrEncoding, readList } from './list.js';
 import { runBatch } from './outcomes.js';
-import { fromByteText, toByteText } from './path-text.js';
+import { fromByteText, toByteText } from '../support/path-text.js';
 import type { NoOptions, WriteItem, WriteOptions, WriteResults } from './types.js';
 
 /** How many items that take several steps are under way at a time. */

@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 
 import { readBatch } from '../batch/read-batch.js';
 import { statMany } from '../batch/stat-many.js';
-import { poolStatus } from '../requests/control.js';
+import { poolStatus } from '../backend/control.js';
 import { forEachIndex } from '../support/concurrency.js';
 import { ignore } from '../support/errors.js';
 import { nodePromises } from '../support/node.js';

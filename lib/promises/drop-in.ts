@@ -7,16 +7,16 @@ import {
   checkPath,
   MAX_UINT32,
   WRITE_FLAGS,
-} from '../requests/arguments.js';
-import { truncate } from '../requests/descriptors.js';
-import * as directory from '../requests/directory.js';
-import * as paths from '../requests/paths.js';
-import { stat, statfs } from '../requests/stat.js';
+} from '../support/arguments.js';
+import { truncate } from '../backend/native/descriptors.js';
+import * as directory from '../backend/native/directory.js';
+import * as paths from '../backend/native/paths.js';
+import { stat, statfs } from '../backend/native/stat.js';
 import { checkBoolean, checkInteger } from '../support/checks.js';
 import { nodePromises } from '../support/node.js';
-import { readFile, writeFile } from './content.js';
-import { cp } from './cp.js';
-import { defuseOptions } from './defuse.js';
+import { readFile, writeFile } from '../calls/content.js';
+import { cp } from '../calls/cp.js';
+import { defuseOptions } from '../support/defuse.js';
 import { open } from './file-handle.js';
 import {
   inPlaceOf,
@@ -27,9 +27,9 @@ import {
   passToNode,
   truncatedLength,
   wantsBigint,
-} from './options.js';
-import { readdir } from './readdir.js';
-import { rm } from './rm.js';
+} from '../calls/options.js';
+import { readdir } from '../calls/readdir.js';
+import { rm } from '../calls/rm.js';
 
 type NodePromises = typeof nodePromises;
 /** Checks its arguments and starts the work. It throws only before anything has been started. */

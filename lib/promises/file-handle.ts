@@ -2,16 +2,16 @@
 // the rest take it as they always did. Its prototype adds one link, whose methods use the pool.
 import type { FileHandle } from 'node:fs/promises';
 
-import { CallerBytes, checkBytes, checkEncoding, WRITE_FLAGS } from '../requests/arguments.js';
-import { sync, truncate } from '../requests/descriptors.js';
-import { isFileHandle } from '../requests/handles.js';
-import { stat } from '../requests/stat.js';
-import { readOnce, totalSize, writeOnce } from '../requests/transfer.js';
+import { CallerBytes, checkBytes, checkEncoding, WRITE_FLAGS } from '../support/arguments.js';
+import { sync, truncate } from '../backend/native/descriptors.js';
+import { isFileHandle } from '../support/handles.js';
+import { stat } from '../backend/native/stat.js';
+import { readOnce, totalSize, writeOnce } from '../backend/native/transfer.js';
 import { checkInteger, type Fields, NO_FIELDS } from '../support/checks.js';
 import { nodePromises } from '../support/node.js';
-import { readFile, withDescriptor, writeFile } from './content.js';
-import { defuseBits, defuseReadLength } from './defuse.js';
-import { inPlaceOf, passToNode, truncatedLength, wantsBigint } from './options.js';
+import { readFile, withDescriptor, writeFile } from '../calls/content.js';
+import { defuseBits, defuseReadLength } from '../support/defuse.js';
+import { inPlaceOf, passToNode, truncatedLength, wantsBigint } from '../calls/options.js';
 
 type Method = (handle: FileHandle, ...args: unknown[]) => Promise<unknown>;
 type Transfer = [buffers: CallerBytes[], position: number];

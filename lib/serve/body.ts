@@ -2,7 +2,7 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 
-import type { Asset, OpenAsset } from '../requests/backend.js';
+import type { Asset, OpenAsset } from '../backend/contract.js';
 import { onAbort } from '../support/abort.js';
 import { Wakeup } from '../support/concurrency.js';
 import { borrowChunk, CHUNK_BYTES, returnChunk } from './chunks.js';

@@ -3,8 +3,8 @@ import { extname, join, sep } from 'node:path';
 
 import createError from 'http-errors';
 
-import type { Asset } from '../requests/backend.js';
-import { backend } from '../requests/choose.js';
+import type { Asset } from '../backend/contract.js';
+import { backend } from '../backend/choose.js';
 import { codeOf, ignore } from '../support/errors.js';
 import type { Site } from './options.js';
 import type { Target } from './target.js';

@@ -5,7 +5,7 @@ import { extname } from 'node:path';
 import { lookup } from 'mime-types';
 import Negotiator from 'negotiator';
 
-import { backend } from '../requests/choose.js';
+import { backend } from '../backend/choose.js';
 import { ignore } from '../support/errors.js';
 import { discard, type Found } from './locate.js';
 

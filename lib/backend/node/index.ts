@@ -1,15 +1,15 @@
 // The same contract on node:fs, for wherever the addon cannot or must not be used.
-import { counters } from '../area/pool.js';
-import { untilAborted } from '../support/abort.js';
-import { closingAfter, Limiter } from '../support/concurrency.js';
-import { codeOf, ignore, throwIfAborted } from '../support/errors.js';
-import { nodePromises as node } from '../support/node.js';
-import type { Path } from './arguments.js';
-import type { AnyStats, Backend, OpenFile, StatControl, WriteItem } from './backend.js';
-import { decodeText } from './bytes.js';
-import { meansMissing } from './missing.js';
-import { openAsset, readItem } from './node-read.js';
-import { settleEach } from './sink.js';
+import { counters } from '../../area/pool.js';
+import { untilAborted } from '../../support/abort.js';
+import { closingAfter, Limiter } from '../../support/concurrency.js';
+import { codeOf, ignore, throwIfAborted } from '../../support/errors.js';
+import { nodePromises as node } from '../../support/node.js';
+import type { Path } from '../../support/arguments.js';
+import type { AnyStats, Backend, OpenFile, StatControl, WriteItem } from '../contract.js';
+import { decodeText } from '../../support/bytes.js';
+import { meansMissing } from '../missing.js';
+import { openAsset, readItem } from './read.js';
+import { settleEach } from '../outcomes.js';
 
 /** Keeps libuv's threads busy, yet leaves descriptors, and room in its queue, for everyone else. */
 const WIDTH = 32;

@@ -3,10 +3,10 @@
 import type { BigIntStats } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 
-import { checkPath } from '../requests/arguments.js';
-import { EntryType, list, mkdir, mkdirAll } from '../requests/directory.js';
-import { chmod, readlink, replaceFile, symlink } from '../requests/paths.js';
-import { stat } from '../requests/stat.js';
+import { checkPath } from '../support/arguments.js';
+import { EntryType, list, mkdir, mkdirAll } from '../backend/native/directory.js';
+import { chmod, readlink, replaceFile, symlink } from '../backend/native/paths.js';
+import { stat } from '../backend/native/stat.js';
 import { allEnded } from '../support/concurrency.js';
 import { codeOf, ignore } from '../support/errors.js';
 import { nodePromises } from '../support/node.js';

@@ -3,10 +3,10 @@ import { isBuiltin } from 'node:module';
 
 import { addon } from '../area/addon.js';
 import { invalidValue } from '../support/errors.js';
-import type { Backend } from './backend.js';
-import { nativeBackend } from './native-backend.js';
-import { nodeBackend } from './node-backend.js';
-import { learnStatClasses } from './stat.js';
+import type { Backend } from './contract.js';
+import { nativeBackend } from './native/index.js';
+import { nodeBackend } from './node/index.js';
+import { learnStatClasses } from './native/stat.js';
 
 function choose(wanted: string | undefined): Backend {
   if (wanted && wanted !== 'native' && wanted !== 'node') {

@@ -1,7 +1,7 @@
 // One read or write system call on a descriptor, as a FileHandle makes them.
-import { addon, NO_REGION } from '../area/addon.js';
-import type { Slot } from '../area/slot.js';
-import type { CallerBytes } from './arguments.js';
+import { addon, NO_REGION } from '../../area/addon.js';
+import type { Slot } from '../../area/slot.js';
+import type { CallerBytes } from '../../support/arguments.js';
 import { count, request } from './request.js';
 import { staging } from './write.js';
 

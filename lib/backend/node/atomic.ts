@@ -3,13 +3,13 @@ import { constants, type Stats } from 'node:fs';
 import { constants as os } from 'node:os';
 import { dirname, isAbsolute } from 'node:path';
 
-import type { Path } from '../requests/arguments.js';
-import type { WriteItem } from '../requests/backend.js';
-import { backend } from '../requests/choose.js';
-import { systemError } from '../requests/system-error.js';
-import { closingAfter, Limiter } from '../support/concurrency.js';
-import { codeOf, ignore, throwIfAborted } from '../support/errors.js';
-import { fromByteText, toByteText } from './path-text.js';
+import type { Path } from '../../support/arguments.js';
+import type { WriteItem } from '../contract.js';
+import { backend } from '../choose.js';
+import { systemError } from '../../support/system-error.js';
+import { closingAfter, Limiter } from '../../support/concurrency.js';
+import { codeOf, ignore, throwIfAborted } from '../../support/errors.js';
+import { fromByteText, toByteText } from '../../support/path-text.js';
 
 const { O_CREAT, O_EXCL, O_RDONLY, O_WRONLY } = constants;
 const MAX_LINKS = 40;

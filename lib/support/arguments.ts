@@ -4,8 +4,8 @@ import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
 
 import type { Path } from '../area/slot.js';
-import { checkInteger } from '../support/checks.js';
-import { bufferGone, invalidType, invalidValue } from '../support/errors.js';
+import { checkInteger } from './checks.js';
+import { bufferGone, invalidType, invalidValue } from './errors.js';
 
 export type { Path };
 

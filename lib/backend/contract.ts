@@ -1,8 +1,8 @@
 // What the batch calls and the server need of a back end. Arguments arrive checked.
 import type { BigIntStats, Stats } from 'node:fs';
 
-import type { CallerBytes, Path } from './arguments.js';
-import type { Sink } from './sink.js';
+import type { CallerBytes, Path } from '../support/arguments.js';
+import type { Sink } from './outcomes.js';
 
 export const TO_THE_END = -1;
 

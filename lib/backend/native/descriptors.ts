@@ -1,7 +1,7 @@
 // Requests on descriptors, for work that takes more than one trip.
-import { closingAfter, Limiter } from '../support/concurrency.js';
-import { ignore } from '../support/errors.js';
-import type { Path } from './arguments.js';
+import { closingAfter, Limiter } from '../../support/concurrency.js';
+import { ignore } from '../../support/errors.js';
+import type { Path } from '../../support/arguments.js';
 import { count, request, setSubject, type Subject } from './request.js';
 
 /** Large files take turns, which bounds the descriptors and the copies that are held at once. */

@@ -1,7 +1,7 @@
 // Requests that are one call on one or two paths.
-import type { Slot } from '../area/slot.js';
-import { ignore } from '../support/errors.js';
-import type { Path } from './arguments.js';
+import type { Slot } from '../../area/slot.js';
+import { ignore } from '../../support/errors.js';
+import type { Path } from '../../support/arguments.js';
 import { count, request } from './request.js';
 
 export type NameEncoding = BufferEncoding | 'buffer';

@@ -1,14 +1,14 @@
 import fs, { type BigIntStats, type BigIntStatsFs, type Stats, type StatsFs } from 'node:fs';
 import { getSystemErrorName } from 'node:util';
 
-import type { Slot } from '../area/slot.js';
-import type { Path } from './arguments.js';
-import type { AnyStats, StatControl } from './backend.js';
+import type { Slot } from '../../area/slot.js';
+import type { Path } from '../../support/arguments.js';
+import type { AnyStats, StatControl } from '../contract.js';
 import { Bulk } from './bulk.js';
-import { meansMissing } from './missing.js';
+import { meansMissing } from '../missing.js';
 import { request, setSubject, type Subject } from './request.js';
-import type { Sink } from './sink.js';
-import { errorOf } from './system-error.js';
+import type { Sink } from '../outcomes.js';
+import { errorOf } from '../../support/system-error.js';
 
 type Constructor<T, Field> = new (...fields: Field[]) => T;
 

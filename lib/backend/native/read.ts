@@ -1,18 +1,18 @@
 // Reading a whole file or a range. Most take one request; read-large.ts finishes the rest.
 import { constants } from 'node:fs';
 
-import { NO_REGION, type RegionId } from '../area/addon.js';
-import { pool } from '../area/pool.js';
-import type { Slot } from '../area/slot.js';
-import { Limiter } from '../support/concurrency.js';
-import { isRange, type ReadControl, type ReadItem, type ReadRange, TO_THE_END } from './backend.js';
+import { NO_REGION, type RegionId } from '../../area/addon.js';
+import { pool } from '../../area/pool.js';
+import type { Slot } from '../../area/slot.js';
+import { Limiter } from '../../support/concurrency.js';
+import { isRange, type ReadControl, type ReadItem, type ReadRange, TO_THE_END } from '../contract.js';
 import { Bulk } from './bulk.js';
-import { decodeText, filledPart } from './bytes.js';
+import { decodeText, filledPart } from '../../support/bytes.js';
 import { LARGE_FILES_PER_BATCH } from './descriptors.js';
 import { CURRENT_POSITION, readLarge } from './read-large.js';
 import { abandonableRequest, count, request, setSubject, type Subject } from './request.js';
-import type { Sink } from './sink.js';
-import { errorOf } from './system-error.js';
+import type { Sink } from '../outcomes.js';
+import { errorOf } from '../../support/system-error.js';
 
 const { O_RDONLY } = constants;
 

@@ -1,16 +1,16 @@
 // Writing a whole file. Threads write from a copy: the payload, or a staged region.
-import { addon, NO_REGION, type RegionId } from '../area/addon.js';
-import { pool } from '../area/pool.js';
-import type { Slot } from '../area/slot.js';
-import { allEnded } from '../support/concurrency.js';
-import { ignore, throwIfAborted } from '../support/errors.js';
-import { CallerBytes, type Path } from './arguments.js';
-import type { WriteItem } from './backend.js';
+import { addon, NO_REGION, type RegionId } from '../../area/addon.js';
+import { pool } from '../../area/pool.js';
+import type { Slot } from '../../area/slot.js';
+import { allEnded } from '../../support/concurrency.js';
+import { ignore, throwIfAborted } from '../../support/errors.js';
+import { CallerBytes, type Path } from '../../support/arguments.js';
+import type { WriteItem } from '../contract.js';
 import { Bulk } from './bulk.js';
 import { LARGE_FILES_PER_BATCH, largeFiles, sync, withOpen } from './descriptors.js';
 import { request, setSubject, type Subject } from './request.js';
-import { Selection, settleEach, type Sink } from './sink.js';
-import { errorOf } from './system-error.js';
+import { Selection, settleEach, type Sink } from '../outcomes.js';
+import { errorOf } from '../../support/system-error.js';
 
 export type Data = string | CallerBytes;
 type How = Omit<WriteItem, 'path' | 'data'>;

@@ -1,10 +1,10 @@
 // Many requests as one job.
-import { Lane } from '../area/area.js';
-import { Job } from '../area/job.js';
-import { pool } from '../area/pool.js';
-import { onAbort } from '../support/abort.js';
-import { Wakeup } from '../support/concurrency.js';
-import type { Sink } from './sink.js';
+import { Lane } from '../../area/area.js';
+import { Job } from '../../area/job.js';
+import { pool } from '../../area/pool.js';
+import { onAbort } from '../../support/abort.js';
+import { Wakeup } from '../../support/concurrency.js';
+import type { Sink } from '../outcomes.js';
 
 export abstract class Bulk<T> extends Job {
   private pending: number;

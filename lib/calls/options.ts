@@ -1,8 +1,8 @@
 // The drop-in takes a call only when it understands all of its arguments. Everything here throws
 // otherwise, and then the running Node gets the call: to refuse it in its own words, or to honour
 // an option that we have never heard of.
-import { checkEncoding, checkSignal } from '../requests/arguments.js';
-import type { NameEncoding } from '../requests/paths.js';
+import { checkEncoding, checkSignal } from '../support/arguments.js';
+import type { NameEncoding } from '../backend/native/paths.js';
 import {
   checkBoolean,
   checkInteger,

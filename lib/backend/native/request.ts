@@ -1,11 +1,11 @@
 // A single request, as a promise.
-import { Lane } from '../area/area.js';
-import { Job } from '../area/job.js';
-import { pool } from '../area/pool.js';
-import type { Path, Slot } from '../area/slot.js';
-import { onAbort } from '../support/abort.js';
-import { throwIfAborted, withCallerStack } from '../support/errors.js';
-import { errorOf } from './system-error.js';
+import { Lane } from '../../area/area.js';
+import { Job } from '../../area/job.js';
+import { pool } from '../../area/pool.js';
+import type { Path, Slot } from '../../area/slot.js';
+import { onAbort } from '../../support/abort.js';
+import { throwIfAborted, withCallerStack } from '../../support/errors.js';
+import { errorOf } from '../../support/system-error.js';
 
 export type Fill = (slot: Slot) => void;
 export type Decode<T> = (slot: Slot) => T | Promise<T>;

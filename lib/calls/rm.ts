@@ -1,9 +1,9 @@
 import type { RmOptions } from 'node:fs';
 
-import { checkPath, MAX_INT32, type Path } from '../requests/arguments.js';
-import { rmdir, rmdirIfEmpty, unlinkFiles } from '../requests/directory.js';
-import { unlink } from '../requests/paths.js';
-import { stat } from '../requests/stat.js';
+import { checkPath, MAX_INT32, type Path } from '../support/arguments.js';
+import { rmdir, rmdirIfEmpty, unlinkFiles } from '../backend/native/directory.js';
+import { unlink } from '../backend/native/paths.js';
+import { stat } from '../backend/native/stat.js';
 import { checkInteger } from '../support/checks.js';
 import { allEnded } from '../support/concurrency.js';
 import { codeOf } from '../support/errors.js';

@@ -2,12 +2,12 @@
 import fs from 'node:fs';
 import { promisify } from 'node:util';
 
-import { closingAfter } from '../support/concurrency.js';
-import { codeOf, fileTooLarge, throwIfAborted } from '../support/errors.js';
-import { nodePromises } from '../support/node.js';
-import { MAX_INT32 } from './arguments.js';
-import { type Asset, isRange, type ReadItem, type ReadRange, TO_THE_END } from './backend.js';
-import { filledPart, trimmed } from './bytes.js';
+import { closingAfter } from '../../support/concurrency.js';
+import { codeOf, fileTooLarge, throwIfAborted } from '../../support/errors.js';
+import { nodePromises } from '../../support/node.js';
+import { MAX_INT32 } from '../../support/arguments.js';
+import { type Asset, isRange, type ReadItem, type ReadRange, TO_THE_END } from '../contract.js';
+import { filledPart, trimmed } from '../../support/bytes.js';
 
 const UNSIZED_CHUNK_BYTES = 64 * 1024;
 const fstat = promisify(fs.fstat);

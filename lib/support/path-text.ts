@@ -1,5 +1,5 @@
 // Lets node:path work on any path without loss: as text with one character for each byte.
-import type { Path } from '../requests/arguments.js';
+import type { Path } from './arguments.js';
 
 export function toByteText(path: Path): string {
   return Buffer.from(path).toString('latin1');

@@ -1,5 +1,5 @@
-import type { Slot } from '../area/slot.js';
-import type { Asset, Backend } from './backend.js';
+import type { Slot } from '../../area/slot.js';
+import type { Asset, Backend } from '../contract.js';
 import { close, open, sync } from './descriptors.js';
 import { mkdirAll } from './directory.js';
 import { chmod, chown, link, readlink, rename, unlink } from './paths.js';

@@ -1,7 +1,7 @@
 // A few numbers pass Node's checks and then fail an assertion in its C++, which aborts the process.
 // Before a call is passed on, each is replaced by the harmless number that means the same.
-import { MAX_INT32, MAX_UINT32 } from '../requests/arguments.js';
-import type { Fields } from '../support/checks.js';
+import { MAX_INT32, MAX_UINT32 } from './arguments.js';
+import type { Fields } from './checks.js';
 
 /** For a mode or flags: -0 is 0, and the kernel ignores a mode's high bits. */
 export function defuseBits(value: unknown, isMode: boolean): unknown {

@@ -1,9 +1,9 @@
 import fs, { type Dirent } from 'node:fs';
 
-import { checkPath, type Path } from '../requests/arguments.js';
-import { EntryType, list, type Listing } from '../requests/directory.js';
-import type { NameEncoding } from '../requests/paths.js';
-import { stat } from '../requests/stat.js';
+import { checkPath, type Path } from '../support/arguments.js';
+import { EntryType, list, type Listing } from '../backend/native/directory.js';
+import type { NameEncoding } from '../backend/native/paths.js';
+import { stat } from '../backend/native/stat.js';
 import { ignore, withCallerStack } from '../support/errors.js';
 import { nodePromises } from '../support/node.js';
 import { knownOptionsOrEncoding, nameEncoding, passToNode } from './options.js';

@@ -9,10 +9,10 @@ import {
   checkFlag,
   checkMode,
   checkPath,
-} from '../requests/arguments.js';
-import { holding, isFileHandle } from '../requests/handles.js';
-import * as reading from '../requests/read.js';
-import * as writing from '../requests/write.js';
+} from '../support/arguments.js';
+import { holding, isFileHandle } from '../support/handles.js';
+import * as reading from '../backend/native/read.js';
+import * as writing from '../backend/native/write.js';
 import { checkBoolean } from '../support/checks.js';
 import { throwIfAborted } from '../support/errors.js';
 import { knownOptionsOrEncoding, liveSignal, passToNode } from './options.js';

@@ -1,8 +1,8 @@
 import { constants } from 'node:os';
 
-import type { Slot } from '../area/slot.js';
-import { ignore } from '../support/errors.js';
-import type { Path } from './arguments.js';
+import type { Slot } from '../../area/slot.js';
+import { ignore } from '../../support/errors.js';
+import type { Path } from '../../support/arguments.js';
 import { decodeName, type NameEncoding } from './paths.js';
 import { request } from './request.js';
 

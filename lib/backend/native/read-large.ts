@@ -3,15 +3,15 @@
 // while no user code has seen it.
 import { constants } from 'node:fs';
 
-import { addon, NO_REGION, type RegionId } from '../area/addon.js';
-import { pool } from '../area/pool.js';
-import { settings } from '../area/settings.js';
-import type { Slot } from '../area/slot.js';
-import { forEachIndex } from '../support/concurrency.js';
-import { fileTooLarge, throwIfAborted } from '../support/errors.js';
-import { type CallerBytes, MAX_INT32, type Path } from './arguments.js';
-import { type ReadControl, type ReadRange, TO_THE_END } from './backend.js';
-import { decodeText, filledPart, trimmed } from './bytes.js';
+import { addon, NO_REGION, type RegionId } from '../../area/addon.js';
+import { pool } from '../../area/pool.js';
+import { settings } from '../../area/settings.js';
+import type { Slot } from '../../area/slot.js';
+import { forEachIndex } from '../../support/concurrency.js';
+import { fileTooLarge, throwIfAborted } from '../../support/errors.js';
+import { type CallerBytes, MAX_INT32, type Path } from '../../support/arguments.js';
+import { type ReadControl, type ReadRange, TO_THE_END } from '../contract.js';
+import { decodeText, filledPart, trimmed } from '../../support/bytes.js';
 import { largeFiles, withOpen } from './descriptors.js';
 import { count, request, setSubject } from './request.js';
 import { stat } from './stat.js';
