@@ -1,40 +1,70 @@
 {
+  "variables": {
+    # "posix" builds the portable variant of native/platform/ on Linux too.
+    "variant%": "<!(node -p \"process.env.BATCHFS_PLATFORM || (process.platform === 'linux' ? 'linux' : 'posix')\")",
+    "package_version": "<!(node -p \"require('./package.json').version\")"
+  },
   "targets": [
     {
       "target_name": "batchfs",
       "sources": [
-        "native/binding/addon.cc",
-        "native/memory/arena.cc",
-        "native/engine/async_syscall.cc",
-        "native/engine/crew.cc",
-        "native/memory/huge_pages.cc",
-        "native/binding/loop_link.cc",
-        "native/memory/regions.cc",
         "native/area/request_area.cc",
+        "native/binding/addon.cc",
+        "native/binding/engine.cc",
+        "native/binding/last_calls.cc",
+        "native/binding/loop_link.cc",
+        "native/engine/async_syscall.cc",
+        "native/engine/board.cc",
+        "native/engine/crew.cc",
         "native/engine/supervisor.cc",
+        "native/memory/arena.cc",
+        "native/memory/huge_pages.cc",
+        "native/ops/asset.cc",
         "native/ops/call.cc",
-        "native/ops/copy.cc",
+        "native/ops/context.cc",
         "native/ops/descriptor.cc",
         "native/ops/directory.cc",
+        "native/ops/large_read.cc",
+        "native/ops/libuv.cc",
+        "native/ops/listing.cc",
         "native/ops/path.cc",
         "native/ops/read.cc",
+        "native/ops/remove.cc",
+        "native/ops/run.cc",
         "native/ops/stat.cc",
+        "native/ops/subject.cc",
         "native/ops/table.cc",
-        "native/ops/write.cc"
+        "native/ops/walk.cc",
+        "native/ops/write.cc",
+        "native/ops/writer.cc",
+        "native/platform/<(variant).cc"
       ],
       "include_dirs": ["native", "<!(node -p \"require('node-addon-api').include_dir\")"],
-      "defines": ["NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS", "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS"],
+      "defines": [
+        "BATCHFS_VERSION=\"<(package_version)\"",
+        "NAPI_VERSION=8",
+        "NAPI_CPP_EXCEPTIONS",
+        "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS"
+      ],
       "cflags_cc!": ["-fno-exceptions", "-std=gnu++20"],
-      "cflags!": ["-Wno-unused-parameter"],
-      "cflags_cc": ["-std=gnu++17", "-fexceptions", "-fvisibility=hidden", "-ffunction-sections"],
+      "cflags!": ["-Wno-unused-parameter", "-O3"],
+      "cflags_cc": ["-std=gnu++17", "-O2", "-fexceptions", "-fvisibility=hidden", "-ffunction-sections"],
       "ldflags": [
         "-static-libstdc++",
         "-static-libgcc",
         "-Wl,--exclude-libs,ALL",
         "-Wl,--gc-sections",
+        # A function that the host lacks must fail the load, not the first call.
+        "-Wl,-z,now",
         # A blocked exec_thread can outlive the Worker that loaded the addon, so its code must stay.
         "-Wl,-z,nodelete"
-      ]
+      ],
+      "xcode_settings": {
+        "CLANG_CXX_LANGUAGE_STANDARD": "c++17",
+        "GCC_ENABLE_CPP_EXCEPTIONS": "YES",
+        "GCC_SYMBOLS_PRIVATE_EXTERN": "YES",
+        "MACOSX_DEPLOYMENT_TARGET": "11.0"
+      }
     }
   ]
 }

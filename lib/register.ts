@@ -1,8 +1,4 @@
-// Puts fs.promises on the pool for the whole program. `node:fs/promises` is the same object.
-import { promises } from 'node:fs';
-import { syncBuiltinESMExports } from 'node:module';
+// Puts the asynchronous functions of node:fs on the pool, for the whole program.
+import { register } from './core.js';
 
-import batchfs from './index.js';
-
-for (const name of Object.keys(promises)) Reflect.set(promises, name, Reflect.get(batchfs, name));
-syncBuiltinESMExports();
+register();

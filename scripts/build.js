@@ -34,15 +34,15 @@ function installDependencies(folder = '.') {
 }
 
 function buildTypeScript() {
-  if (!isStale('dist/index.js', ['lib', 'tsconfig.json'])) return;
+  if (!isStale('dist/index.js', ['lib', 'tsconfig.json', 'package.json', 'scripts'])) return;
   fs.rmSync(join(root, 'dist'), { recursive: true, force: true });
   runTool('typescript/bin/tsc', ['--noEmitOnError']);
-  fs.chmodSync(join(root, 'dist/cli/main.js'), 0o755);
+  require('./bundle.js').bundle(root);
 }
 
 function buildAddon() {
-  if (process.platform !== 'linux') return;
-  if (!isStale('build/Release/batchfs.node', ['native', 'binding.gyp'])) return;
+  if (process.platform !== 'linux' && process.env.BATCHFS_BACKEND !== 'native') return;
+  if (!isStale('build/Release/batchfs.node', ['native', 'binding.gyp', 'package.json'])) return;
   console.error('Compiling the addon...');
   useLocalHeaders();
   runTool('node-gyp/bin/node-gyp.js', ['rebuild', '--jobs', 'max', '--loglevel', 'error'], {

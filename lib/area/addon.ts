@@ -1,101 +1,138 @@
-// Loads the addon, and declares what native/addon.cc exports.
+// Loads the addon, and declares what native/binding/ exports.
 import { join } from 'node:path';
+
+import { nodeFs } from '../host/modules.js';
 
 /** The names in native/ops/table.cc. */
 export type Operation =
   | 'cancelled'
-  | 'gettid'
+  | 'getpid'
   | 'readFile'
-  | 'readPiece'
-  | 'readOnce'
+  | 'readRun'
   | 'openAsset'
+  | 'readAsset'
   | 'writeFile'
-  | 'writeOnce'
+  | 'writeRun'
+  | 'stat'
+  | 'statRun'
+  | 'statfs'
   | 'open'
   | 'close'
+  | 'readOnce'
+  | 'writeOnce'
   | 'truncate'
   | 'sync'
-  | 'stat'
-  | 'statfs'
+  | 'fchmod'
+  | 'fchown'
   | 'list'
-  | 'unlinkFiles'
+  | 'walk'
+  | 'remove'
   | 'mkdir'
   | 'mkdirAll'
   | 'mkdtemp'
   | 'rmdir'
   | 'copyFile'
-  | 'replaceFile'
+  | 'copyRun'
+  | 'utimes'
   | 'access'
   | 'chmod'
   | 'chown'
-  | 'utimes'
   | 'link'
   | 'symlink'
   | 'rename'
   | 'unlink'
   | 'readlink'
-  | 'realpath';
+  | 'realpath'
+  | 'resolveLinks';
 
-/** States, sizes and byte offsets (`…At`), taken from the C++ structs. */
+type ByteOffset =
+  `${'slots' | 'state' | 'num' | 'arg' | 'ret' | 'submitted' | 'completed' | 'head' | 'tail' | 'entries' | 'awaited' | 'listening' | 'searching' | 'awake' | 'watching' | 'stalled' | 'posted'}At`;
+type ReplyField = `reply${'Syscall' | 'Length' | 'Needed' | 'Entries' | 'Attached' | 'Kept'}`;
+type RowField =
+  `row${'Fields' | 'Item' | 'Ret' | 'Syscall' | 'Length' | 'Needed' | 'Block' | 'Offset'}`;
+type Size =
+  'maxSlots' | 'slotsPerGroup' | 'slotBytes' | 'payloadBytes' | 'recordFields' | 'smallBytes';
+type Part = 'names' | 'data' | 'moreData';
+type Manner = 'flush' | 'flushFolder' | 'atomic' | 'makeParents' | 'moreToCome';
+type Mark = 'NONE' | 'HASCALL' | 'notSynced' | 'leftToNode' | 'heading';
+
+/** Taken from the C++ definitions: see describe() in native/binding/addon.cc. */
 export type Layout = Readonly<
-  Record<
-    | 'NONE'
-    | 'HASCALL'
-    | 'maxSlots'
-    | 'slotsPerPage'
-    | 'slotBytes'
-    | 'stateAt'
-    | 'numAt'
-    | 'argAt'
-    | 'retAt'
-    | 'payloadBytes'
-    | 'failedSyscallAt'
-    | 'pathAt'
-    | 'pathBytes'
-    | 'recordAt'
-    | 'recordFields'
-    | 'dataAt'
-    | 'inlineBytes'
-    | 'ringBytes'
-    | 'headAt'
-    | 'tailAt'
-    | 'entriesAt'
-    | 'submittedAt'
-    | 'completedAt'
-    | 'awaitedAt'
-    | 'awakeAt',
-    number
-  >
+  Record<ByteOffset | ReplyField | RowField | Size | Part | Manner | Mark, number>
 >;
 
-/** Names memory outside the payloads: see native/regions.h. */
-export type RegionId = number;
-export const NO_REGION: RegionId = 0;
-
+/** `slot` is a slot's index, and what it names is in native/ops/attachment.h. */
 export interface Engine {
   sharedMemory(): ArrayBuffer;
-  /** Puts one more page of slots into use, and returns their payloads. */
-  addPage(): ArrayBuffer;
+  /** Puts one more group of slots into use, and returns their payloads. */
+  addGroup(): ArrayBuffer;
   configure(settings: Record<'threads' | 'maxThreads' | 'cores' | 'spinMicros', number>): void;
   /** async_syscall_wakeup. */
   wakeup(): number;
   threads(): number;
 
-  /** Copies bytes to where a thread can safely write them from. */
-  stage(bytes: Uint8Array): RegionId;
+  /** Copies bytes to where a thread can safely use them. */
+  attach(slot: number, part: number, bytes: ArrayBufferView): void;
   /** Lets threads read a regular file into a buffer that no user code has seen yet. */
-  lend(target: Uint8Array): RegionId;
-  addArena(): RegionId;
-  /** One of an arena's blocks, without a copy. */
-  view(block: RegionId): ArrayBuffer;
-  copyOut(region: RegionId, target: Uint8Array): void;
-  release(region: RegionId): void;
+  lend(slot: number, target: Uint8Array): void;
+  /** Has a run put its results into the blocks that its family shares, until `dropArena`. */
+  useArena(slot: number, family: number): void;
+  dropArena(family: number): void;
+  /** One of those blocks, without a copy. */
+  block(slot: number, block: number): ArrayBuffer;
+  /** Writes a row for each of a run's items that has ended since the last call. Returns how many. */
+  collect(slot: number, table: Float64Array): number;
+  /** These two free what they have copied. */
+  copyItem(slot: number, item: number, target: Uint8Array): void;
+  copyResult(slot: number, target: Uint8Array): void;
+  /** Takes over the descriptor that `open` has made. */
+  disown(slot: number): void;
+  /** Frees all that is attached, but for a kept file. */
+  release(slot: number): void;
 }
 
-export interface Addon {
+interface Description {
   readonly layout: Layout;
   readonly operations: Readonly<Record<Operation, number>>;
-  readonly Engine: new (onResults: () => void) => Engine;
+  readonly syscalls: readonly string[];
+}
+
+interface Exports {
+  readonly version: string;
+  readonly description: string;
+  readonly isMainThread: boolean;
+  /** Reports an error as uncaught. */
+  readonly raise: (error: unknown) => void;
+  /** `onResults` returns true to be called again, once ticks and promise jobs have run. */
+  readonly Engine: new (onResults: () => boolean) => Engine;
+}
+
+export type Addon = Description & Exports;
+
+/** The package's version, put in by the build. */
+declare const BATCHFS_VERSION: string;
+
+function exists(path: string): boolean {
+  return nodeFs.statSync(path, { throwIfNoEntry: false }) !== undefined;
+}
+
+/** node-gyp-build's search takes longer than a short program's I/O, so the usual places come first. */
+function usualBinary(root: string): string | undefined {
+  const { env, platform, arch } = process;
+  if (env.BATCHFS_PREBUILD || env.LIBC || env.PREBUILDS_ONLY) return undefined;
+  const libc = exists('/etc/alpine-release') ? 'musl' : 'glibc';
+  return [
+    join(root, 'build/Release/batchfs.node'),
+    join(root, `prebuilds/${platform}-${arch}/batchfs.${libc}.node`),
+  ].find(exists);
+}
+
+function load(root: string): Partial<Exports> {
+  const path = usualBinary(root);
+  if (path === undefined) return (require('node-gyp-build') as (root: string) => Exports)(root);
+  const binary = { exports: {} };
+  process.dlopen(binary, path);
+  return binary.exports;
 }
 
 let loaded: Addon | undefined;
@@ -103,12 +140,12 @@ let loaded: Addon | undefined;
 /** Throws if there is no binary that fits. Loading starts no thread. */
 export function addon(): Addon {
   if (loaded === undefined) {
-    // eslint-disable-next-line @typescript-eslint/no-require-imports -- its absence is a failed load
-    const load = require('node-gyp-build') as (root: string) => Partial<Addon>;
-    const found = load(join(__dirname, '..', '..'));
+    const found = load(join(__dirname, '..'));
     // In a bundle, that folder is someone else's, and so is any binary in it.
-    if (!found.layout || !found.operations) throw new Error("The binary found is not batchfs's");
-    loaded = found as Addon;
+    if (found.version !== BATCHFS_VERSION || found.description === undefined) {
+      throw new Error(`The binary found is not that of batchfs ${BATCHFS_VERSION}`);
+    }
+    loaded = { ...(found as Exports), ...(JSON.parse(found.description) as Description) };
   }
   return loaded;
 }

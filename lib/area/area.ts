@@ -1,101 +1,120 @@
-// The request_thread's half of native/request_area.h: free slots, and the rings.
-import type { Addon, Engine } from './addon.js';
-import { Slot, type SlotMemory } from './slot.js';
+// The request_thread's half of native/area/request_area.h: free slots, the rings and the signals.
+import { addon, type Engine } from './addon.js';
+import { Payloads, Slot } from './slot.js';
 
-export const enum Lane {
-  Single,
-  Batch,
-}
+const { layout } = addon();
+const POSITION_MASK = layout.maxSlots - 1;
 
-/** Where a ring's parts are, as indices of 32-bit words. */
-interface Ring {
-  readonly head: number;
-  readonly tail: number;
-  readonly entries: number;
-}
+// Indices of 32-bit words.
+const SUBMITTED_HEAD = (layout.submittedAt + layout.headAt) >> 2;
+const SUBMITTED_TAIL = (layout.submittedAt + layout.tailAt) >> 2;
+const SUBMITTED = (layout.submittedAt + layout.entriesAt) >> 2;
+const COMPLETED_HEAD = (layout.completedAt + layout.headAt) >> 2;
+const COMPLETED_TAIL = (layout.completedAt + layout.tailAt) >> 2;
+const COMPLETED = (layout.completedAt + layout.entriesAt) >> 2;
+const AWAITED = layout.awaitedAt >> 2;
+const LISTENING = layout.listeningAt >> 2;
+const SEARCHING = layout.searchingAt >> 2;
+const AWAKE = layout.awakeAt >> 2;
+const WATCHING = layout.watchingAt >> 2;
+const STALLED = layout.stalledAt >> 2;
+const POSTED = layout.postedAt >> 2;
 
 export class Area {
-  readonly slots: Slot[] = [];
-
-  private readonly memory: SlotMemory;
-  private readonly words: Int32Array;
-  /** A stack, so that the same few payloads stay in the cache. */
+  private readonly slots: Slot[] = [];
+  /** A stack, so that the same few slots stay in the cache. */
   private readonly free: Slot[] = [];
-  private readonly submitted: readonly Ring[];
-  private readonly completed: Ring;
-  private readonly positionMask: number;
-  private readonly awaitedIndex: number;
-  private readonly awakeIndex: number;
-  // We alone write these three positions, so we need not read them back from a contended line.
-  private readonly submittedTails = new Int32Array(2);
+  private readonly words: Int32Array;
+  private readonly doubles: Float64Array;
+  private payloads: Payloads | undefined = undefined;
+  // We alone write these two positions, so we need not read them back from a contended line.
+  private submittedTail = 0;
   private completedHead = 0;
 
-  constructor(addon: Addon, engine: Engine) {
-    const { layout } = addon;
+  constructor(private readonly engine: Engine) {
     const shared = engine.sharedMemory();
-    const ringAt = (at: number): Ring => ({
-      head: (at + layout.headAt) >> 2,
-      tail: (at + layout.tailAt) >> 2,
-      entries: (at + layout.entriesAt) >> 2,
-    });
     this.words = new Int32Array(shared);
-    this.memory = { addon, engine, words: this.words, doubles: new Float64Array(shared) };
-    this.submitted = [ringAt(layout.submittedAt), ringAt(layout.submittedAt + layout.ringBytes)];
-    this.completed = ringAt(layout.completedAt);
-    this.positionMask = layout.maxSlots - 1;
-    this.awaitedIndex = layout.awaitedAt >> 2;
-    this.awakeIndex = layout.awakeAt >> 2;
+    this.doubles = new Float64Array(shared);
   }
 
-  /** Pages are added as they are needed. */
+  get hasFreeSlot(): boolean {
+    return this.free.length > 0 || this.slots.length < layout.maxSlots;
+  }
+
+  /** Slots are put into use as they are needed. */
   acquire(): Slot {
-    return this.free.pop() ?? this.addPage();
+    return this.free.pop() ?? this.addSlot();
   }
 
   release(slot: Slot): void {
     this.free.push(slot);
   }
 
-  enqueue(slot: Slot, lane: Lane): void {
-    const position = this.submittedTails[lane]++;
+  enqueue(slot: Slot): void {
     slot.arm();
-    this.words[this.submitted[lane].entries + (position & this.positionMask)] = slot.index;
+    this.words[SUBMITTED + (this.submittedTail & POSITION_MASK)] = slot.index;
+    // Shows the slot and its payload; pairs with the load of `tail` in claim().
+    Atomics.store(this.words, SUBMITTED_TAIL, (this.submittedTail = (this.submittedTail + 1) | 0));
   }
 
-  /** Shows the enqueued slots and their payloads; pairs with the load of `tail` in pop(). */
-  publish(lane: Lane): void {
-    Atomics.store(this.words, this.submitted[lane].tail, this.submittedTails[lane]);
+  /**
+   * Whether a request that has just been enqueued needs no wake-up. A thread that stops searching,
+   * or a supervisor that stops watching, says so first and looks at the ring afterwards.
+   */
+  get isAttended(): boolean {
+    const { words } = this;
+    if (!this.isListening) return false;
+    if (Atomics.load(words, WATCHING) !== 0 && Atomics.load(words, AWAKE) !== 0) return true;
+    return Atomics.load(words, SEARCHING) !== 0;
+  }
+
+  get isListening(): boolean {
+    return this.words[LISTENING] !== 0;
+  }
+
+  /** Every request has found a thread. */
+  get isDrained(): boolean {
+    const { words } = this;
+    return Atomics.load(words, SUBMITTED_HEAD) === this.submittedTail && words[POSTED] === 0;
+  }
+
+  get completions(): number {
+    return (Atomics.load(this.words, COMPLETED_TAIL) - this.completedHead) | 0;
   }
 
   takeCompleted(): Slot | undefined {
-    const { words, completed } = this;
-    const entry = completed.entries + (this.completedHead & this.positionMask);
+    const { words } = this;
+    const entry = COMPLETED + (this.completedHead & POSITION_MASK);
     // Pairs with the store in RequestArea::complete: the result is visible from here on.
     const indexPlusOne = Atomics.load(words, entry);
     if (indexPlusOne === 0) return undefined;
     words[entry] = 0;
     // Exec_threads read this only to decide when to ring, and we check again before we sleep.
-    words[completed.head] = this.completedHead = (this.completedHead + 1) | 0;
+    words[COMPLETED_HEAD] = this.completedHead = (this.completedHead + 1) | 0;
     return this.slots[indexPlusOne - 1];
   }
 
-  /** Read by the addon, on this thread, to keep the event loop alive. */
-  setAwaited(count: number): void {
-    this.words[this.awaitedIndex] = count;
+  /** Whether the supervisor has seen a thread stuck since the last call. */
+  takeStall(): boolean {
+    return this.words[STALLED] !== 0 && Atomics.exchange(this.words, STALLED, 0) !== 0;
   }
 
-  allThreadsWait(): boolean {
-    return Atomics.load(this.words, this.awakeIndex) === 0;
+  raiseStall(): void {
+    Atomics.store(this.words, STALLED, 1);
   }
 
-  private addPage(): Slot {
-    const { slotsPerPage, payloadBytes } = this.memory.addon.layout;
-    const payloads = this.memory.engine.addPage();
-    const first = this.slots.length;
-    for (let at = 0; at < slotsPerPage; at++) {
-      this.slots.push(new Slot(first + at, this.memory, payloads, at * payloadBytes));
+  /** The addon reads this count, on this thread, to keep the event loop alive. */
+  addAwaited(change: number): void {
+    this.words[AWAITED] += change;
+  }
+
+  private addSlot(): Slot {
+    const index = this.slots.length;
+    if (this.payloads === undefined || index % layout.slotsPerGroup === 0) {
+      this.payloads = new Payloads(this.engine.addGroup());
     }
-    this.free.push(...this.slots.slice(first + 1).reverse());
-    return this.slots[first];
+    const slot = new Slot(index, this.engine, this.words, this.doubles, this.payloads);
+    this.slots.push(slot);
+    return slot;
   }
 }

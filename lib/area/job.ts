@@ -1,24 +1,32 @@
-import type { Lane } from './area.js';
 import type { Slot } from './slot.js';
 
-/**
- * One or more requests, numbered from 0. A batch is one job however long it is, so that an item
- * costs no object of its own. None of these methods may run user code.
- */
-export abstract class Job {
-  /** The pool's bookkeeping: the first item without a slot, and how many have one now. */
-  next = 0;
-  slotsHeld = 0;
-  /** Nobody waits for the results any more. */
-  abandoned = false;
+/** What occupies one slot. None of these methods may run user code. */
+export interface Job {
+  /** What it adds to the counters. A run's items are counted by their batch instead. */
+  readonly requests: number;
+  /** The bytes that filling it copies. */
+  readonly weight: number;
+  /** Its slot, while it has one. Set beforehand, it is a kept slot to use again. */
+  slot: Slot | undefined;
+  /** The working folder at the call, for a job that is filled later. */
+  origin: string | undefined;
+  /** Nobody waits for the result any more. */
+  abandoned: boolean;
+  /** The pool's bookkeeping: it has been submitted, and has not ended. */
+  pending: boolean;
 
-  constructor(
-    readonly lane: Lane,
-    readonly count: number,
-  ) {}
+  fill(slot: Slot): void;
+  /** May set `slot.isKept`, and must then see that it is submitted again or released. */
+  complete(slot: Slot): void;
+  /** Takes what `fill` or `complete` threw. */
+  fail(error: unknown): void;
+  /** Called in place of `complete` for a job that was abandoned, or withdrawn while it was parked. */
+  drop?(): void;
+  /** Called when some thread is stuck, so that a run can report the items that have ended. */
+  poll?(slot: Slot): void;
+}
 
-  abstract fill(slot: Slot, item: number): void;
-  abstract complete(slot: Slot, item: number): void;
-  /** Takes what `fill` or `complete` threw, in place of the item's result. */
-  abstract fail(error: unknown, item: number): void;
+/** User code that must have the stack to itself, with ticks and promise jobs run before the next. */
+export interface Callback {
+  run(): void;
 }

@@ -1,207 +1,235 @@
-// Moves jobs through the area: parks what does not fit, shares wake-ups, hands out results.
+// Moves jobs through the area: starts each at once, parks what does not fit, hands out results.
+import { workingFolder } from '../support/path-text.js';
 import { Queue } from '../support/queue.js';
 import { addon, type Engine } from './addon.js';
-import { Area, Lane } from './area.js';
-import type { Job } from './job.js';
-import { cores, settings } from './settings.js';
+import { Area } from './area.js';
+import type { Callback, Job } from './job.js';
+import { cores, counters, setRunning, settings } from './settings.js';
 import type { Slot } from './slot.js';
 
-export interface Counters {
-  /** Requests made so far. */
-  submitted: number;
-  /** Requests that have ended, whatever their outcome. */
-  completed: number;
-  /** Times that JavaScript called into the addon to announce requests. */
-  wakeups: number;
+const SLOTS_PER_PAGE = 64;
+/** Results in one turn of the event loop, counting a run's items. */
+const RESULTS_PER_TURN = 1024;
+/** Copies of callers' data that may wait for a thread. Jobs that would add to them are parked. */
+const MAX_WEIGHT = 32 * 1024 * 1024;
+const LIGHT_WEIGHT = 4096;
+
+/** Closes the file that an abandoned job has left with its slot. */
+class Discard implements Job {
+  readonly requests = 0;
+  readonly weight = 0;
+  origin = undefined;
+  abandoned = true;
+  pending = false;
+
+  constructor(public slot: Slot | undefined) {}
+
+  fill(slot: Slot): void {
+    slot.call('cancelled');
+  }
+  complete(): void {}
+  fail(): void {}
 }
-
-export const counters: Counters = { submitted: 0, completed: 0, wakeups: 0 };
-
-interface LaneState {
-  readonly id: Lane;
-  readonly parked: Queue<Job>;
-  slotsHeld: number;
-}
-
-const MAX_RESULTS_AT_ONCE = 512;
-/** Often enough to keep the threads fed, seldom enough not to fight them for the rings. */
-const REFILL_EVERY = 32;
-
-/** Promise jobs are the one way to defer work that fake timers leave alone. */
-const resolved = Promise.resolve();
 
 class Pool {
   readonly engine: Engine;
 
   private readonly area: Area;
-  private readonly lanes: readonly LaneState[] = [
-    { id: Lane.Single, parked: new Queue(), slotsHeld: 0 },
-    { id: Lane.Batch, parked: new Queue(), slotsHeld: 0 },
-  ];
-  // What each slot is doing, by its index.
-  private readonly jobs: (Job | undefined)[] = [];
-  private readonly items: number[] = [];
-
-  private slotsPerLane = 0;
-  /** Requests, parked ones too, that keep the process alive. */
-  private awaited = 0;
+  private readonly awaitingSlot = new Queue<Job>();
+  private readonly awaitingMemory = new Queue<Job>();
+  private readonly polled = new Set<Job>();
+  private readonly callbacks = new Queue<Callback>();
+  private maxInFlight = 0;
+  private inFlight = 0;
+  private weight = 0;
   private reaping = false;
-  private tickAnnounced = false;
-  private hasUnannounced = false;
+  /** Completions that may still be taken in this turn of the event loop; 0 between turns. */
+  private due = 0;
+  private turnEndsAt = 0;
 
   constructor() {
     this.engine = new (addon().Engine)(this.reap);
-    this.area = new Area(addon(), this.engine);
+    this.area = new Area(this.engine);
     this.applySettings();
+    setRunning(this);
   }
 
-  applySettings(): void {
-    const { slotsPerPage } = addon().layout;
-    this.slotsPerLane = (Math.ceil(settings().slots / slotsPerPage) * slotsPerPage) / 2;
-    this.engine.configure({ ...settings(), cores });
-    this.unpark();
-    if (this.hasUnannounced) this.announce();
-  }
-
+  /** Never throws. A job that has kept its slot never waits. */
   submit(job: Job): void {
-    const lane = this.lanes[job.lane];
-    counters.submitted += job.count;
-    this.awaited += job.count;
-    if (lane.parked.length > 0 || !this.fillSlots(job, lane)) lane.parked.push(job);
-    this.area.publish(lane.id);
-    if (this.reaping) return;
+    counters.submitted += job.requests;
+    job.pending = true;
+    if (!job.abandoned) this.area.addAwaited(1);
+    if (job.slot !== undefined) return this.start(job);
+    const isHeavy = job.weight > LIGHT_WEIGHT;
+    const queue = isHeavy ? this.awaitingMemory : this.awaitingSlot;
+    if (queue.length === 0 && this.hasRoomFor(job)) return this.start(job);
+    job.origin ??= workingFolder();
+    queue.push(job);
+    if (!this.area.isAttended) this.wakeup();
+  }
 
-    if (!this.tickAnnounced) {
-      // The first request of a tick starts at once, as in Node. The rest share one wake-up.
-      this.tickAnnounced = true;
-      void resolved.then(this.endTick);
-      this.announce();
-    } else if (lane.parked.length > 0) {
-      // A long run of calls has filled the area: keep the threads fed while the caller goes on.
-      this.reap();
-      if (this.area.allThreadsWait()) this.announce();
-    }
+  /** Stops a job at its next step. One that is parked is dropped. */
+  withdraw(job: Job): void {
+    if (job.slot === undefined) this.abandon(job);
+    else job.slot.cancel();
   }
 
   /**
-   * Drops the items that have no slot yet, and returns their number. Those that have one still
-   * complete, with ECANCELED if they had not begun.
+   * Withdraws a job and stops waiting for it. Its slot stays taken until its threads let go. False
+   * if it had ended already.
    */
-  withdraw(job: Job): number {
-    const dropped = job.count - job.next;
-    job.next = job.count;
-    counters.completed += dropped;
-    this.awaited -= dropped;
-    for (let index = 0, left = job.slotsHeld; left > 0; index++) {
-      if (this.jobs[index] !== job) continue;
-      this.area.slots[index].cancel();
-      left--;
-    }
-    return dropped;
-  }
-
-  /** Withdraws a job and stops waiting for it. Its slots stay taken until their threads let go. */
-  abandon(job: Job): void {
-    if (job.abandoned) return;
-    this.withdraw(job);
+  abandon(job: Job): boolean {
+    if (job.abandoned || !job.pending) return false;
     job.abandoned = true;
-    this.awaited -= job.slotsHeld;
-    this.announce();
-  }
-
-  private readonly reap = (): void => {
-    this.reaping = true;
-    // Bounded, so that threads which keep pace with us cannot hold the event loop here.
-    for (let taken = 1; taken <= MAX_RESULTS_AT_ONCE; taken++) {
-      const slot = this.area.takeCompleted();
-      if (slot === undefined) break;
-      this.finish(slot);
-      if (taken % REFILL_EVERY > 0) continue;
-      this.unpark();
-      if (this.hasUnannounced && this.area.allThreadsWait()) this.announce();
-    }
-    this.unpark();
-    this.reaping = false;
-    this.area.setAwaited(this.awaited);
-  };
-
-  private finish(slot: Slot): void {
-    const job = this.jobs[slot.index] as Job;
-    const item = this.items[slot.index];
-    const lane = this.lanes[job.lane];
-    counters.completed++;
-    if (!job.abandoned) {
-      this.awaited--;
-      try {
-        job.complete(slot, item);
-      } catch (error) {
-        job.fail(error, item);
-      }
-    }
-    this.jobs[slot.index] = undefined;
-    job.slotsHeld--;
-    lane.slotsHeld--;
-    slot.reset();
-    this.area.release(slot);
-  }
-
-  private unpark(): void {
-    for (const lane of this.lanes) {
-      const { parked, slotsHeld } = lane;
-      for (let job; lane.slotsHeld < this.slotsPerLane && (job = parked.shift());) {
-        // A batch that has had a turn goes to the back, so that it starves no shorter one.
-        if (!this.fillSlots(job, lane)) parked.push(job);
-      }
-      if (lane.slotsHeld > slotsHeld) this.area.publish(lane.id);
-    }
-  }
-
-  /** True once every item of the job has had a slot. */
-  private fillSlots(job: Job, lane: LaneState): boolean {
-    while (job.next < job.count) {
-      if (lane.slotsHeld >= this.slotsPerLane) return false;
-      const item = job.next++;
-      let slot: Slot | undefined;
-      try {
-        slot = this.area.acquire();
-        job.fill(slot, item);
-      } catch (error) {
-        if (slot) this.area.release(slot);
-        counters.completed++;
-        this.awaited--;
-        job.fail(error, item);
-        continue;
-      }
-      this.jobs[slot.index] = job;
-      this.items[slot.index] = item;
-      job.slotsHeld++;
-      lane.slotsHeld++;
-      this.hasUnannounced = true;
-      this.area.enqueue(slot, job.lane);
-    }
+    this.area.addAwaited(-1);
+    if (job.slot !== undefined) job.slot.cancel();
+    else this.drop(job);
     return true;
   }
 
-  private readonly endTick = (): void => {
-    this.tickAnnounced = false;
-    if (this.hasUnannounced) this.announce();
-  };
+  /** Gives up a slot that was kept, and holds no file. */
+  release(slot: Slot): void {
+    slot.isKept = false;
+    slot.clear();
+    this.area.release(slot);
+    this.unpark();
+  }
 
-  private announce(): void {
-    this.hasUnannounced = false;
-    this.area.setAwaited(this.awaited);
+  /** Runs user code as soon as the pool is in order, and never before the caller has returned. */
+  schedule(callback: Callback): void {
+    this.callbacks.push(callback);
+    if (this.reaping) return;
+    this.area.raiseStall(); // Any news brings the event loop to `reap`.
+    if (!this.area.isListening) this.wakeup();
+  }
+
+  threads(): number {
+    return this.engine.threads();
+  }
+
+  applySettings(): void {
+    this.maxInFlight = Math.ceil(settings().slots / SLOTS_PER_PAGE) * SLOTS_PER_PAGE;
+    this.engine.configure({ ...settings(), cores: cores() });
+    this.unpark();
+  }
+
+  /** Copies that blocked threads hold must not keep others waiting, so a drained area has room. */
+  private hasRoomFor({ weight }: Job): boolean {
+    if (this.inFlight >= this.maxInFlight || !this.area.hasFreeSlot) return false;
+    return weight <= LIGHT_WEIGHT || this.weight + weight <= MAX_WEIGHT || this.area.isDrained;
+  }
+
+  private start(job: Job): void {
+    const kept = job.slot;
+    let slot = kept;
+    try {
+      slot ??= this.area.acquire();
+      slot.job = job;
+      job.fill(slot);
+    } catch (error) {
+      if (slot) slot.job = undefined;
+      if (slot && !kept) {
+        slot.clear();
+        this.area.release(slot);
+      }
+      this.end(job);
+      return job.fail(error);
+    }
+    job.slot = slot;
+    slot.isKept = false;
+    this.inFlight++;
+    this.weight += job.weight;
+    if (job.poll) this.polled.add(job);
+    this.area.enqueue(slot);
+    if (!this.area.isAttended) this.wakeup();
+  }
+
+  private wakeup(): void {
     counters.wakeups++;
     this.engine.wakeup();
+  }
+
+  private end(job: Job): void {
+    job.pending = false;
+    counters.completed += job.requests;
+    if (!job.abandoned) this.area.addAwaited(-1);
+  }
+
+  private drop(job: Job): void {
+    this.end(job);
+    job.drop?.();
+  }
+
+  /**
+   * Takes only what had completed when the turn began, so that threads which keep pace with us
+   * cannot hold the event loop here. It returns after each callback, for ticks to run.
+   */
+  private readonly reap = (): boolean => {
+    const { area, callbacks } = this;
+    this.reaping = true;
+    if (this.due === 0 && callbacks.length === 0) {
+      this.due = area.completions;
+      this.turnEndsAt = counters.completed + RESULTS_PER_TURN;
+      if (area.takeStall()) for (const job of [...this.polled]) this.poll(job);
+    }
+    while (this.due > 0 && callbacks.length === 0) {
+      const slot = area.takeCompleted();
+      if (slot !== undefined) this.finish(slot);
+      this.due = slot === undefined || counters.completed >= this.turnEndsAt ? 0 : this.due - 1;
+    }
+    this.unpark();
+    this.reaping = false;
+    callbacks.shift()?.run();
+    return this.due > 0 || callbacks.length > 0;
+  };
+
+  private poll(job: Job): void {
+    if (job.slot && !job.abandoned) job.poll?.(job.slot);
+  }
+
+  private finish(slot: Slot): void {
+    const job = slot.job as Job;
+    const isOrphan = job.abandoned && slot.keepsFile;
+    this.inFlight--;
+    this.weight -= job.weight;
+    if (job.poll) this.polled.delete(job);
+    job.slot = undefined;
+    if (job.abandoned) {
+      this.drop(job);
+    } else {
+      this.end(job);
+      try {
+        job.complete(slot);
+      } catch (error) {
+        job.fail(error);
+      }
+    }
+    slot.reset();
+    if (isOrphan) this.submit(new Discard(slot));
+    else if (!slot.isKept) this.area.release(slot);
+  }
+
+  private unpark(): void {
+    this.startFrom(this.awaitingSlot);
+    this.startFrom(this.awaitingMemory);
+  }
+
+  private startFrom(queue: Queue<Job>): void {
+    for (let job; (job = queue.peek()) && (job.abandoned || this.hasRoomFor(job));) {
+      queue.shift();
+      if (!job.abandoned) this.start(job);
+    }
   }
 }
 
 let started: Pool | undefined;
 
-/** This thread's pool, started on first use. */
+/** This thread's pool, started on first use. Throws if there is no memory for it. */
 export function pool(): Pool {
   return (started ??= new Pool());
 }
 
-export function poolIfStarted(): Pool | undefined {
-  return started;
+export function schedule(callback: Callback): void {
+  if (started) started.schedule(callback);
+  else void Promise.resolve().then(() => callback.run());
 }

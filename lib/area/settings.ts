@@ -1,5 +1,4 @@
-import { availableParallelism } from 'node:os';
-
+// The pool's settings and counters, which exist before any pool does.
 import { checkInteger, checkObject } from '../support/checks.js';
 import { invalidValue, outOfRange } from '../support/errors.js';
 
@@ -8,7 +7,7 @@ export interface PoolOptions {
   threads?: number;
   /** The most threads, counting those added while others are blocked: 1 to 1024. Default: 64. */
   maxThreads?: number;
-  /** Requests in the area at once: 1 to 65536, rounded up to whole pages of 64. Default: 512. */
+  /** Requests in the area at once: 1 to 65536, rounded up to whole pages of 64. Default: 65536. */
   slots?: number;
   /** How long a thread may spin for the next of a run of calls: 0 to 10000. Default: 50. */
   spinMicros?: number;
@@ -23,21 +22,53 @@ const RANGES: Record<keyof Settings, readonly [min: number, max: number]> = {
   spinMicros: [0, 10000],
 };
 
-export const cores: number = availableParallelism();
+export interface Counters {
+  /** Requests made so far. A batch's items count one each. */
+  submitted: number;
+  /** Requests that have ended, whatever their outcome. */
+  completed: number;
+  /** Times that JavaScript called into the addon to announce requests. */
+  wakeups: number;
+}
 
-function initialThreads(text: string | undefined): number {
-  if (text === undefined || text === '') return Math.min(cores, RANGES.threads[1]);
+export const counters: Counters = { submitted: 0, completed: 0, wakeups: 0 };
+
+let knownCores: number | undefined;
+
+export function cores(): number {
+  return (knownCores ??= (require('node:os') as typeof import('node:os')).availableParallelism());
+}
+
+function threadsIn(text: string | undefined): number | undefined {
+  if (text === undefined || text === '') return undefined;
   const [min, max] = RANGES.threads;
   const threads = /^\s*\d+\s*$/.test(text) ? Number(text) : NaN;
   if (threads >= min && threads <= max) return threads;
   throw outOfRange('BATCHFS_THREADS', `an integer from ${min} to ${max}`, text);
 }
 
-const threads = initialThreads(process.env.BATCHFS_THREADS);
-let current: Settings = { threads, maxThreads: Math.max(threads, 64), slots: 512, spinMicros: 50 };
+const wantedThreads = threadsIn(process.env.BATCHFS_THREADS);
+let current: Settings | undefined;
+/** What this module needs of a pool that has started. */
+interface Running {
+  applySettings(): void;
+  threads(): number;
+}
+
+let running: Running | undefined;
 
 export function settings(): Settings {
-  return current;
+  if (current) return current;
+  const threads = wantedThreads ?? Math.min(cores(), RANGES.threads[1]);
+  return (current = { threads, maxThreads: Math.max(threads, 64), slots: 65536, spinMicros: 50 });
+}
+
+export function setRunning(pool: Running): void {
+  running = pool;
+}
+
+export function threadCount(): number {
+  return running?.threads() ?? 0;
 }
 
 /** Applies all of `options` or, if any is wrong, none. */
@@ -51,9 +82,10 @@ export function updateSettings(options: unknown): void {
     if (value !== undefined) changes[name] = checkInteger(value, name, ...RANGES[name]);
   }
   // Whichever of the two was not given yields to the other.
-  const next = { ...current, ...changes };
+  const next = { ...settings(), ...changes };
   if (changes.maxThreads === undefined) next.maxThreads = Math.max(next.maxThreads, next.threads);
   if (changes.threads === undefined) next.threads = Math.min(next.threads, next.maxThreads);
   checkInteger(next.maxThreads, 'maxThreads', next.threads, RANGES.maxThreads[1]);
   current = next;
+  running?.applySettings();
 }

@@ -1,184 +1,217 @@
-// One syscall_info and its payload, as the request_thread sees them (native/syscall_info.h).
-import { type Addon, type Engine, NO_REGION, type Operation, type RegionId } from './addon.js';
+// One syscall_info with its payload and its attachment, as the request_thread sees them.
+import { Buffer } from 'node:buffer';
 
-export type Path = string | Buffer;
+import { anchored, type Path } from '../support/path-text.js';
+import { addon, type Engine, type Operation } from './addon.js';
+import type { Job } from './job.js';
 
-/** The places in arg[] of native/ops/call.h's Reply. */
-const enum Reply {
-  Spill,
-  Placed,
-  Offset,
-  Needed,
-  Entries,
-  KeptFd,
-}
+const { layout, operations, syscalls } = addon();
+const { payloadBytes, replySyscall, replyLength, replyNeeded } = layout;
+const { replyEntries, replyAttached, replyKept, NONE, HASCALL } = layout;
+const NUL = Buffer.alloc(1);
 
-export interface SlotMemory {
-  readonly addon: Addon;
-  readonly engine: Engine;
-  readonly words: Int32Array;
+/** Buffer's own method, without the argument checks of `write`. */
+type Utf8Writer = Buffer & { utf8Write(text: string, at: number, room: number): number };
+
+/** The payloads of one group of slots. */
+export class Payloads {
+  readonly bytes: Utf8Writer;
   readonly doubles: Float64Array;
+
+  constructor(readonly memory: ArrayBuffer) {
+    this.bytes = Buffer.from(memory) as Buffer as Utf8Writer;
+    this.doubles = new Float64Array(memory);
+  }
 }
 
-function writePath(target: Buffer, path: Path, room: number): void {
-  const end =
-    typeof path === 'string' ? target.write(path, 0, room) : path.copy(target, 0, 0, room);
-  target[end] = 0;
+let spare: Buffer | undefined;
+
+/** Memory for one step of the caller's, which must be done with it before anyone else asks. */
+export function scratch(size: number): Buffer {
+  const SPARE_BYTES = 1024 * 1024;
+  if (size > SPARE_BYTES) return Buffer.allocUnsafeSlow(size);
+  return (spare ??= Buffer.allocUnsafeSlow(SPARE_BYTES));
 }
 
-function readText(source: Buffer): string {
-  return source.toString('utf8', 0, source.indexOf(0));
+/** Each path with a NUL after it. Valid as `scratch` is. */
+export function packPaths(paths: readonly Path[]): Buffer {
+  if (!paths.every((path) => typeof path === 'string')) {
+    return Buffer.concat(paths.flatMap((path) => [Buffer.from(path), NUL]));
+  }
+  const text = paths.join('\0');
+  const packed = scratch(text.length * 3 + 1);
+  const end = packed.write(text);
+  packed[end] = 0;
+  return packed.subarray(0, end + 1);
 }
 
 export class Slot {
-  /** The payload's bytes: a second path, what is to be written, or what was read. */
-  readonly data: Buffer;
-  /** The payload's stat or statfs fields. */
-  readonly record: Float64Array;
-  /** As given, for an error's sake: the payload's copy of a long path is cut off. */
-  path: Path | undefined;
-  dest: Path | undefined;
+  /** Who is waiting for it. */
+  job: Job | undefined = undefined;
+  /** It stays taken after this request, for another that goes on from it. */
+  isKept = false;
+  /** As given, for an error's sake. */
+  path: Path | undefined = undefined;
+  dest: Path | undefined = undefined;
+  /** Where the payload starts, in bytes. */
+  readonly payloadAt: number;
 
-  private readonly words: Int32Array;
-  private readonly doubles: Float64Array;
-  private readonly pathBytes: Buffer;
   private readonly stateIndex: number;
   private readonly numIndex: number;
   private readonly argIndex: number;
   private readonly retIndex: number;
+  /** A thread frees what it was given, unless the request fails before that. */
+  private hasInput = false;
+  private hasLoan = false;
 
   constructor(
     readonly index: number,
-    private readonly memory: SlotMemory,
-    private readonly payloads: ArrayBuffer,
-    private readonly payloadAt: number,
+    readonly engine: Engine,
+    private readonly words: Int32Array,
+    private readonly doubles: Float64Array,
+    readonly payloads: Payloads,
   ) {
-    const { layout } = memory.addon;
-    const slotAt = index * layout.slotBytes;
-    this.path = this.dest = undefined;
-    this.words = memory.words;
-    this.doubles = memory.doubles;
+    const slotAt = layout.slotsAt + index * layout.slotBytes;
     this.stateIndex = (slotAt + layout.stateAt) >> 2;
     this.numIndex = (slotAt + layout.numAt) >> 2;
     this.argIndex = (slotAt + layout.argAt) >> 3;
     this.retIndex = (slotAt + layout.retAt) >> 3;
-    this.pathBytes = Buffer.from(payloads, payloadAt + layout.pathAt, layout.pathBytes);
-    this.data = Buffer.from(payloads, payloadAt + layout.dataAt, layout.inlineBytes);
-    this.record = new Float64Array(payloads, payloadAt + layout.recordAt, layout.recordFields);
+    this.payloadAt = (index % layout.slotsPerGroup) * payloadBytes;
   }
 
   // Filling.
 
-  setPath(path: Path): this {
+  /** `pathIsText` is for a symlink's target, which does not depend on the working folder. */
+  setPaths(path: Path, dest?: Path, pathIsText = false): this {
+    const origin = this.job?.origin;
+    const first = pathIsText ? path : anchored(path, origin);
+    const second = dest === undefined ? dest : anchored(dest, origin);
     this.path = path;
-    writePath(this.pathBytes, path, this.pathBytes.length - 1);
+    this.dest = dest;
+    let used = this.writePath(first, 0);
+    if (second !== undefined && used <= payloadBytes) used = this.writePath(second, used);
+    if (used > payloadBytes) this.attach(layout.names, packPaths([first, second ?? '']));
     return this;
   }
 
-  setDest(dest: Path): this {
-    this.dest = dest;
-    writePath(this.data, dest, this.pathBytes.length - 1);
+  /** Returns how much of the payload is used afterwards: more than there is, if it does not fit. */
+  private writePath(path: Path, used: number): number {
+    const MAX_LETTER_BYTES = 4;
+    const { bytes } = this.payloads;
+    const at = this.payloadAt + used;
+    const room = payloadBytes - used;
+    if (path.length + MAX_LETTER_BYTES >= room) return Infinity;
+    const length =
+      typeof path === 'string' ? bytes.utf8Write(path, at, room) : path.copy(bytes, at);
+    if (length + MAX_LETTER_BYTES >= room) return Infinity;
+    bytes[at + length] = 0;
+    return used + length + 1;
+  }
+
+  attach(part: number, bytes: ArrayBufferView): this {
+    this.hasInput = true;
+    this.engine.attach(this.index, part, bytes);
+    return this;
+  }
+
+  lend(target: Uint8Array): this {
+    this.hasLoan = true;
+    this.engine.lend(this.index, target);
     return this;
   }
 
   /** The arguments are those of the operation's `Args` struct, in order. */
-  call(operation: Operation, a = 0, b = 0, c = 0, d = 0, e = 0, f = 0): void {
+  call(operation: Operation, a = 0, b = 0, c = 0, d = 0, e = 0): void {
     const { doubles, argIndex } = this;
-    this.words[this.numIndex] = this.memory.addon.operations[operation];
+    this.words[this.numIndex] = operations[operation];
     doubles[argIndex] = a;
     doubles[argIndex + 1] = b;
     doubles[argIndex + 2] = c;
     doubles[argIndex + 3] = d;
     doubles[argIndex + 4] = e;
-    doubles[argIndex + 5] = f;
   }
 
   /** NONE to HASCALL. */
   arm(): void {
-    this.words[this.stateIndex] = this.memory.addon.layout.HASCALL;
+    this.words[this.stateIndex] = HASCALL;
   }
 
-  /** A request that has not begun never will, and a long read stops at its next step. */
+  /** A request that has not begun never will, and a long one stops at its next step. */
   cancel(): void {
-    Atomics.store(this.words, this.numIndex, this.memory.addon.operations.cancelled);
+    Atomics.store(this.words, this.numIndex, operations.cancelled);
   }
 
-  // Taking the result.
+  // Taking the result: see Reply in native/ops/call.h.
 
   get ret(): number {
     return this.doubles[this.retIndex];
   }
 
-  /** The loan or arena block that holds the bytes read, if one does. */
-  get placed(): RegionId {
-    return this.doubles[this.argIndex + Reply.Placed];
-  }
-
-  get offset(): number {
-    return this.doubles[this.argIndex + Reply.Offset] | 0;
+  get length(): number {
+    return this.doubles[this.argIndex + replyLength] | 0;
   }
 
   /** Not zero: nothing was read, for want of this much room. */
   get needed(): number {
-    return this.doubles[this.argIndex + Reply.Needed];
+    return this.doubles[this.argIndex + replyNeeded];
   }
 
   get entries(): number {
-    return this.doubles[this.argIndex + Reply.Entries];
+    return this.doubles[this.argIndex + replyEntries] | 0;
   }
 
-  get keptFd(): number {
-    return this.doubles[this.argIndex + Reply.KeptFd];
+  get keepsFile(): boolean {
+    return this.doubles[this.argIndex + replyKept] !== 0;
   }
 
-  private get spill(): RegionId {
-    return this.doubles[this.argIndex + Reply.Spill];
+  get failedSyscall(): string {
+    return syscalls[this.doubles[this.argIndex + replySyscall]];
   }
 
-  /** Copies the `ret` bytes of the result to the start of `target`. */
+  /** Copies the answer's bytes to the start of `target`. They can be taken only once. */
   copyTo(target: Uint8Array): void {
-    const { spill, data } = this;
-    if (spill !== NO_REGION) this.memory.engine.copyOut(spill, target.subarray(0, this.ret));
-    else target.set(new Uint8Array(this.payloads, data.byteOffset, this.ret));
+    const { length } = this;
+    if (length <= payloadBytes) {
+      target.set(new Uint8Array(this.payloads.memory, this.payloadAt, length));
+    } else {
+      this.engine.copyResult(this.index, target);
+      this.doubles[this.argIndex + replyAttached] = 0;
+    }
   }
 
-  /** The result in a Buffer that owns its memory. */
+  /** The answer in a Buffer that owns its memory. */
   ownBytes(): Buffer {
-    const bytes = Buffer.allocUnsafeSlow(this.ret);
+    const bytes = Buffer.allocUnsafeSlow(this.length);
     this.copyTo(bytes);
     return bytes;
   }
 
-  /** The result, valid only until the slot is reset. */
+  /** The answer, valid as `scratch` is. */
   borrowBytes(): Buffer {
-    return this.spill === NO_REGION ? this.data.subarray(0, this.ret) : this.ownBytes();
+    const { length, payloadAt } = this;
+    if (length <= payloadBytes) return this.payloads.bytes.subarray(payloadAt, payloadAt + length);
+    const bytes = scratch(length);
+    this.copyTo(bytes);
+    return bytes.subarray(0, length);
   }
 
   text(encoding: BufferEncoding): string {
-    if (this.spill !== NO_REGION) return this.ownBytes().toString(encoding);
-    return this.data.toString(encoding, 0, this.ret);
-  }
-
-  bigintRecord(): BigInt64Array {
-    return new BigInt64Array(this.payloads, this.record.byteOffset, this.record.length);
-  }
-
-  failedSyscall(): string {
-    const { failedSyscallAt } = this.memory.addon.layout;
-    return readText(Buffer.from(this.payloads, this.payloadAt + failedSyscallAt));
-  }
-
-  /** The path as the operation left it: mkdtemp and mkdirAll rewrite theirs. */
-  failedPath(): string | undefined {
-    if (this.path === undefined) return undefined;
-    const given = Buffer.from(this.path);
-    return given.length < this.pathBytes.length ? readText(this.pathBytes) : given.toString();
+    const { length, payloadAt } = this;
+    if (length > payloadBytes) return this.borrowBytes().toString(encoding);
+    return this.payloads.bytes.toString(encoding, payloadAt, payloadAt + length);
   }
 
   /** COMPLETED to NONE. */
   reset(): void {
-    if (this.spill !== NO_REGION) this.memory.engine.release(this.spill);
-    this.path = this.dest = undefined;
-    this.words[this.stateIndex] = this.memory.addon.layout.NONE;
+    const holdsResult = this.doubles[this.argIndex + replyAttached] !== 0;
+    if (holdsResult || this.hasLoan || (this.hasInput && this.ret < 0)) this.clear();
+    this.hasInput = false;
+    this.job = this.path = this.dest = undefined;
+    this.words[this.stateIndex] = NONE;
+  }
+
+  clear(): void {
+    this.hasInput = this.hasLoan = false;
+    this.engine.release(this.index);
   }
 }

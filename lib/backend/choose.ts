@@ -1,35 +1,63 @@
-// Picks the back end, once, for every entry point.
-import { isBuiltin } from 'node:module';
-
-import { addon } from '../area/addon.js';
+// Picks the back end for each call. Neither is loaded before it is needed.
+import '../area/settings.js'; // A wrong BATCHFS_THREADS is refused at once too.
+import { reasonToStepAside } from '../host/inspect.js';
 import { invalidValue } from '../support/errors.js';
+import { lazy } from '../support/lazy.js';
 import type { Backend } from './contract.js';
-import { nativeBackend } from './native/index.js';
-import { nodeBackend } from './node/index.js';
-import { learnStatClasses } from './native/stat.js';
 
-function choose(wanted: string | undefined): Backend {
-  if (wanted && wanted !== 'native' && wanted !== 'node') {
-    throw invalidValue('BATCHFS_BACKEND', "'native' or 'node'", wanted);
-  }
-  // Native calls would bypass the permission model and virtual mounts, so nothing overrides those.
-  if (wanted === 'node' || Reflect.get(process, 'permission') || isBuiltin('node:vfs'))
-    return nodeBackend;
+const wanted = process.env.BATCHFS_BACKEND;
+if (wanted && wanted !== 'native' && wanted !== 'node') {
+  throw invalidValue('BATCHFS_BACKEND', "'native' or 'node'", wanted);
+}
 
-  // Bun and Deno lack the libuv functions that the addon calls.
-  const supported = process.platform === 'linux' && !process.versions.bun && !process.versions.deno;
+function reasonNotToLoad(): string | undefined {
+  if (wanted === 'node') return 'BATCHFS_BACKEND is node';
+  const { platform } = process;
+  const isTried = platform === 'linux' || (platform === 'darwin' && wanted === 'native');
+  return isTried ? undefined : `the addon is not used on ${platform}`;
+}
+
+/** Returns the reason for a failure. */
+function load(): string | undefined {
   try {
-    if (!supported) throw new Error('the addon runs only on Node for Linux');
-    addon();
-    learnStatClasses();
-    return nativeBackend;
+    (require('../area/addon.js') as typeof import('../area/addon.js')).addon();
+    (require('./native/classes.js') as typeof import('./native/classes.js')).learnClasses();
+    return undefined;
   } catch (cause) {
-    const [reason] = (cause as Error).message.split('\n');
-    const problem = `batchfs could not load its native back end (${reason.trim()})`;
+    const reason = String((cause as Error).message)
+      .trim()
+      .split('\n')[0];
+    const problem = `batchfs could not load its native back end (${reason})`;
     if (wanted === 'native') throw new Error(problem, { cause });
-    if (supported) process.emitWarning(`${problem}; using node:fs`, { code: 'BATCHFS_FALLBACK' });
-    return nodeBackend;
+    const advice =
+      'To build it, install a C++17 compiler, make and Python, and run `npm rebuild batchfs`. ' +
+      'In a bundle, mark batchfs as external. BATCHFS_BACKEND=node silences this warning.';
+    process.emitWarning(`${problem}; using node:fs. ${advice}`, { code: 'BATCHFS_FALLBACK' });
+    return `the addon did not load: ${reason}`;
   }
 }
 
-export const backend: Backend = choose(process.env.BATCHFS_BACKEND);
+const unwanted = reasonNotToLoad();
+let attempt: { failure: string | undefined } | undefined;
+
+/** Why the `node` back end is in use at this moment; undefined if it is not. */
+export function reasonForNode(about?: unknown): string | undefined {
+  return unwanted ?? reasonToStepAside(about) ?? (attempt ??= { failure: load() }).failure;
+}
+
+// Whoever insists on the addon learns at once that it is not there.
+if (wanted === 'native') {
+  if (unwanted) throw new Error(`batchfs could not load its native back end (${unwanted})`);
+  reasonForNode();
+}
+
+const native = lazy(
+  () => (require('./native/index.js') as typeof import('./native/index.js')).nativeBackend,
+);
+const node = lazy(
+  () => (require('./node/index.js') as typeof import('./node/index.js')).nodeBackend,
+);
+
+export function backend(): Backend {
+  return reasonForNode() === undefined ? native() : node();
+}

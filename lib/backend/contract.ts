@@ -1,10 +1,15 @@
 // What the batch calls and the server need of a back end. Arguments arrive checked.
+import { Buffer } from 'node:buffer';
 import type { BigIntStats, Stats } from 'node:fs';
 
+import type { Abortable } from '../support/abort.js';
 import type { CallerBytes, Path } from '../support/arguments.js';
 import type { Sink } from './outcomes.js';
 
 export const TO_THE_END = -1;
+
+export type AnyStats = Stats | BigIntStats;
+export type Content = Buffer | string;
 
 export interface ReadRange {
   readonly subject: Path | number;
@@ -20,32 +25,38 @@ export function isRange(item: ReadItem): item is ReadRange {
 }
 
 export interface ReadControl {
-  readonly encoding?: BufferEncoding;
-  readonly signal?: AbortSignal;
-  /** Awaited before the memory for a large file is allocated. */
-  readonly admit?: (size: number) => Promise<void>;
-}
-
-export interface WriteItem {
-  readonly path: Path;
-  readonly data: string | CallerBytes;
-  readonly encoding: BufferEncoding;
-  readonly flags: number;
-  readonly mode: number;
-  readonly flush: boolean;
+  readonly encoding: BufferEncoding | undefined;
+  readonly signal: Abortable | undefined;
+  /**
+   * For results that are handed on while others are still being read. Each then owns its memory,
+   * and this is awaited before that of a large one is allocated.
+   */
+  readonly admit?: (index: number, size: number) => Promise<void>;
 }
 
 export interface StatControl {
   readonly bigint: boolean;
   readonly follow: boolean;
   readonly throwIfNoEntry: boolean;
-  readonly signal: AbortSignal | undefined;
+  readonly signal: Abortable | undefined;
 }
 
-export interface OpenFile {
-  write(data: string | CallerBytes, encoding: BufferEncoding): Promise<void>;
-  sync(): Promise<void>;
-  close(): Promise<void>;
+export interface WriteItem {
+  readonly path: Path;
+  readonly data: string | CallerBytes;
+  readonly flags: number;
+  readonly mode: number;
+}
+
+export interface WriteControl {
+  readonly encoding: BufferEncoding;
+  /** Sync each file, and the names that lead to it. */
+  readonly flush: boolean;
+  readonly atomic: boolean;
+  readonly mkdir: boolean;
+  readonly signal: Abortable | undefined;
+  /** The working folder at the call. */
+  readonly origin: string | undefined;
 }
 
 export interface OpenAsset {
@@ -61,28 +72,15 @@ export interface Asset {
   readonly content: Buffer | OpenAsset;
 }
 
-export interface Backend {
-  readonly name: 'native' | 'node';
+/** Has a small file read along with opening it, and gives at least so much memory for it. */
+export type Prefetch = ((size: number) => Buffer) | undefined;
 
+export interface Backend {
   // These resolve once every item has been given to the sink. After an abort, the reading ones
   // resolve at once, and `writeMany` when the writes that had begun have ended.
-  readMany(items: ReadItem[], control: ReadControl, sink: Sink<Buffer | string>): Promise<void>;
+  readMany(items: ReadItem[], control: ReadControl, sink: Sink<Content>): Promise<void>;
   statMany(paths: Path[], control: StatControl, sink: Sink<AnyStats | undefined>): Promise<void>;
-  writeMany(items: WriteItem[], signal: AbortSignal | undefined, sink: Sink<void>): Promise<void>;
+  writeMany(items: WriteItem[], control: WriteControl, sink: Sink<void>): Promise<void>;
 
-  read(path: Path, control: ReadControl): Promise<Buffer | string>;
-  openAsset(path: string, prefetch: boolean): Promise<Asset>;
-
-  // The steps of `mkdir` and `atomic`, which are written once for both back ends.
-  open(path: Path, flags: number, mode: number): Promise<OpenFile>;
-  lstat(path: Path): Promise<Stats>;
-  readlink(path: Path): Promise<Buffer>;
-  mkdirAll(path: Path): Promise<unknown>;
-  chmod(path: Path, mode: number): Promise<void>;
-  chown(path: Path, uid: number, gid: number): Promise<void>;
-  link(existing: Path, path: Path): Promise<void>;
-  rename(from: Path, to: Path): Promise<void>;
-  unlink(path: Path): Promise<void>;
+  openAsset(path: string, prefetch: Prefetch): Promise<Asset>;
 }
-
-export type AnyStats = Stats | BigIntStats;

@@ -1,46 +1,55 @@
+import type { Abortable } from '../support/abort.js';
 import { forEachIndex } from '../support/concurrency.js';
 
-/** Takes the outcome of each item of a batch. */
+/** Takes the outcomes of a batch's items. */
 export interface Sink<T> {
-  succeed(index: number, value: T): void;
+  /** A back end stores each result here itself: a call for each would cost more than the result. */
+  readonly values: T[];
   fail(index: number, error: unknown): void;
+  /** Counts items whose result or error is in. */
+  ended(count: number): void;
 }
 
-/** Some of a batch's items, and a sink that reports them under their places in the whole. */
-export class Selection<Item, T> implements Sink<T> {
+/** Some of a batch's items, and a sink that reports their errors under their places in the whole. */
+export class Selection<Item> implements Sink<void> {
   readonly items: Item[] = [];
+  readonly values: void[] = [];
   private readonly places: number[] = [];
 
-  constructor(private readonly whole: Sink<T>) {}
+  constructor(private readonly whole: Sink<void>) {}
 
   add(item: Item, place: number): void {
     this.items.push(item);
     this.places.push(place);
   }
 
-  succeed(index: number, value: T): void {
-    this.whole.succeed(this.places[index], value);
-  }
-
   fail(index: number, error: unknown): void {
     this.whole.fail(this.places[index], error);
   }
+
+  ended(count: number): void {
+    this.whole.ended(count);
+  }
+}
+
+export async function settle<T>(sink: Sink<T>, index: number, work: Promise<T>): Promise<void> {
+  try {
+    sink.values[index] = await work;
+  } catch (error) {
+    sink.fail(index, error);
+  }
+  sink.ended(1);
 }
 
 /** Runs a task for each item, `width` at a time, until `signal` aborts. */
 export function settleEach<Item, T>(
   items: readonly Item[],
   width: number,
-  signal: AbortSignal | undefined,
+  signal: Abortable | undefined,
   sink: Sink<T>,
-  task: (item: Item) => Promise<T>,
+  task: (item: Item, index: number) => Promise<T>,
 ): Promise<void> {
   return forEachIndex(items.length, width, async (index) => {
-    if (signal?.aborted) return;
-    try {
-      sink.succeed(index, await task(items[index]));
-    } catch (error) {
-      sink.fail(index, error);
-    }
+    if (!signal?.aborted) await settle(sink, index, task(items[index], index));
   });
 }

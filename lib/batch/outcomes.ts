@@ -1,7 +1,7 @@
 // Collects a batch's outcomes, reports its progress, and turns the two into the call's result.
 import type { Sink } from '../backend/outcomes.js';
 import { Wakeup } from '../support/concurrency.js';
-import { throwIfAborted, withCallerStack } from '../support/errors.js';
+import { throwIfAborted } from '../support/errors.js';
 import type { BatchError, BatchOptions } from './types.js';
 
 export function withIndex(error: unknown, index: number): BatchError {
@@ -20,16 +20,13 @@ class Outcomes<T> implements Sink<T> {
     this.values = new Array<T>(total).fill(undefined as T);
   }
 
-  succeed(index: number, value: T): void {
-    this.values[index] = value;
-    this.done++;
-    this.news.notify();
-  }
-
   fail(index: number, error: unknown): void {
     this.errors.set(index, error);
     this.firstFailure = Math.min(this.firstFailure, index);
-    this.done++;
+  }
+
+  ended(count: number): void {
+    this.done += count;
     this.news.notify();
   }
 
@@ -77,6 +74,6 @@ export async function runBatch<T>(
   throwIfAborted(options.signal);
   if (options.settle) return outcomes.settled();
   const { firstFailure, errors, values } = outcomes;
-  if (errors.size > 0) throw withCallerStack(withIndex(errors.get(firstFailure), firstFailure));
+  if (errors.size > 0) throw withIndex(errors.get(firstFailure), firstFailure);
   return values;
 }

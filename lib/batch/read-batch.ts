@@ -4,10 +4,11 @@ import type { FileHandle } from 'node:fs/promises';
 import { checkBytes, checkEncoding, checkPath, isUrl, MAX_INT32 } from '../support/arguments.js';
 import { isRange, type ReadItem, type ReadRange, TO_THE_END } from '../backend/contract.js';
 import { backend } from '../backend/choose.js';
+import { showsOtherFiles } from '../host/inspect.js';
 import { hold, isFileHandle, release } from '../support/handles.js';
 import { checkInteger, type Fields } from '../support/checks.js';
-import { invalidType, invalidValue } from '../support/errors.js';
-import { checkBatchOptions, checkOptionsOrEncoding, readList } from './list.js';
+import { invalidType, invalidValue, withCallerStack } from '../support/errors.js';
+import { checkBatchOptions, checkOptionsOrEncoding, plainPaths, readList } from './list.js';
 import { runBatch } from './outcomes.js';
 import type { NoOptions, Range, ReadOptions, ReadResults } from './types.js';
 
@@ -15,7 +16,10 @@ import type { NoOptions, Range, ReadOptions, ReadResults } from './types.js';
 const CLOSED_FD = MAX_INT32;
 
 function checkDescriptor(fd: unknown, name: string, handles: Set<FileHandle>): number {
-  if (!isFileHandle(fd)) return checkInteger(fd, name, 0, MAX_INT32);
+  if (!isFileHandle(fd)) {
+    const isMockHandle = typeof fd === 'object' && fd !== null && 'fd' in fd && showsOtherFiles();
+    return checkInteger(isMockHandle ? fd.fd : fd, name, 0, MAX_INT32);
+  }
   if (fd.fd < 0) return CLOSED_FD;
   if (!handles.has(fd)) hold(fd);
   handles.add(fd);
@@ -67,12 +71,14 @@ export async function readBatch<
       ? checkPath(item, name)
       : checkRange(item as Fields, name, handles);
   try {
-    const list = readList(items, 'items', check, weigh);
+    const list = plainPaths(items) ?? readList(items, 'items', check, weigh);
     const results = await runBatch<Buffer | string>(list.length, batch, (sink) =>
-      backend.readMany(list, control, sink),
+      backend().readMany(list, control, sink),
     );
     return results as ReadResults<Options>;
+  } catch (error) {
+    throw withCallerStack(error);
   } finally {
-    handles.forEach(release);
+    for (const handle of handles) release(handle, batch.signal?.aborted);
   }
 }

@@ -35,14 +35,19 @@ class Feeder {
   }
 
   private start(item: unknown): void {
-    this.ahead.start(checkItem(checkPath, item, 'items', this.count++), item);
+    this.ahead.add(checkItem(checkPath, item, 'items', this.count++), item);
   }
 
   private async feed(source: Iterable<unknown>): Promise<void> {
-    for (const item of source) {
-      if (!this.ahead.isStopped) this.start(item);
-      if (this.ahead.isFull && !this.ahead.isStopped) await this.ahead.room.wait();
-      if (this.ahead.isStopped) return;
+    const { ahead } = this;
+    try {
+      for (const item of source) {
+        if (!ahead.isStopped) this.start(item);
+        if (ahead.isFull && !ahead.isStopped) await ahead.room.wait();
+        if (ahead.isStopped) return;
+      }
+    } finally {
+      ahead.flush();
     }
   }
 
@@ -69,15 +74,13 @@ async function* readInOrder(source: unknown, options: unknown): AsyncGenerator<o
   try {
     for (let index = 0; ;) {
       throwIfAborted(signal);
-      const entry = ahead.oldest;
-      if (entry?.outcome) {
-        const { path, outcome } = entry;
-        ahead.dropOldest();
-        if (outcome.status === 'fulfilled') yield { path, data: outcome.value };
-        else if (settle) yield { path, error: withIndex(outcome.reason, index) };
-        else throw withCallerStack(withIndex(outcome.reason, index));
+      const entry = ahead.take();
+      if (entry) {
+        if ('error' in entry) withIndex(entry.error, index);
+        if ('error' in entry && !settle) throw withCallerStack(entry.error);
+        yield entry;
         index++;
-      } else if (entry || !feeder.ending) {
+      } else if (!ahead.isEmpty || !feeder.ending) {
         await ahead.news.wait();
       } else if (feeder.ending.status === 'rejected') {
         throw feeder.ending.reason;

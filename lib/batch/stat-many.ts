@@ -4,7 +4,8 @@ import { checkPath } from '../support/arguments.js';
 import type { AnyStats, StatControl } from '../backend/contract.js';
 import { backend } from '../backend/choose.js';
 import { checkBoolean } from '../support/checks.js';
-import { checkBatchOptions, checkOptions, readList } from './list.js';
+import { withCallerStack } from '../support/errors.js';
+import { checkBatchOptions, checkOptions, plainPaths, readList } from './list.js';
 import { runBatch } from './outcomes.js';
 import type { NoOptions, StatOptions, StatResults } from './types.js';
 
@@ -21,10 +22,14 @@ export async function statMany<const Options extends StatOptions | null | undefi
     throwIfNoEntry: checkBoolean(fields.throwIfNoEntry, 'options.throwIfNoEntry', true),
     signal: batch.signal,
   };
-  const list = readList(paths, 'paths', checkPath, (path) => path.length);
+  const list = plainPaths(paths) ?? readList(paths, 'paths', checkPath, (path) => path.length);
 
-  const results = await runBatch<AnyStats | undefined>(list.length, batch, (sink) =>
-    backend.statMany(list, control, sink),
-  );
-  return results as StatResults<Options>;
+  try {
+    const results = await runBatch<AnyStats | undefined>(list.length, batch, (sink) =>
+      backend().statMany(list, control, sink),
+    );
+    return results as StatResults<Options>;
+  } catch (error) {
+    throw withCallerStack(error);
+  }
 }

@@ -20,7 +20,7 @@ export interface WriteOptions extends BatchOptions {
   encoding?: BufferEncoding | null;
   mode?: Mode;
   flag?: OpenMode;
-  /** Sync each file, and with `atomic` its directory too. */
+  /** Sync each file, and the names that lead to it. */
   flush?: boolean;
   /** Make missing parent directories. */
   mkdir?: boolean;

@@ -1,32 +1,25 @@
-import { constants } from 'node:fs';
-import { dirname } from 'node:path';
+import { O_APPEND, O_CREAT, O_TRUNC } from 'node:constants';
 
+import { backend } from '../backend/choose.js';
+import type { WriteItem as CheckedItem, WriteControl } from '../backend/contract.js';
+import { Selection, type Sink } from '../backend/outcomes.js';
 import {
   checkData,
   checkEncoding,
   checkFlag,
   checkMode,
   checkPath,
-  type Path,
   WRITE_FLAGS,
 } from '../support/arguments.js';
-import type { WriteItem as CheckedItem } from '../backend/contract.js';
-import { backend } from '../backend/choose.js';
-import { Selection, settleEach, type Sink } from '../backend/outcomes.js';
 import { checkBoolean, checkObject, type Fields } from '../support/checks.js';
-import { ignore, invalidValue } from '../support/errors.js';
-import { writeAtomically } from '../backend/node/atomic.js';
+import { invalidValue, withCallerStack } from '../support/errors.js';
+import { workingFolder } from '../support/path-text.js';
 import { checkBatchOptions, checkOptionsOrEncoding, readList } from './list.js';
 import { runBatch } from './outcomes.js';
-import { fromByteText, toByteText } from '../support/path-text.js';
 import type { NoOptions, WriteItem, WriteOptions, WriteResults } from './types.js';
-
-/** How many items that take several steps are under way at a time. */
-const STEPS_AT_ONCE = 32;
 
 function checkWriteFlag(flag: unknown, name: string, fallback: number, atomic: boolean): number {
   const flags = checkFlag(flag, name, fallback);
-  const { O_APPEND, O_CREAT, O_TRUNC } = constants;
   if (atomic && (flags & (O_APPEND | O_CREAT | O_TRUNC)) !== (O_CREAT | O_TRUNC)) {
     throw invalidValue(name, "'w' or 'wx' in an atomic write, which replaces the whole file", flag);
   }
@@ -34,8 +27,6 @@ function checkWriteFlag(flag: unknown, name: string, fallback: number, atomic: b
 }
 
 function itemChecker(options: Fields, atomic: boolean): (item: unknown) => CheckedItem {
-  const encoding = checkEncoding(options.encoding, 'options.encoding') ?? 'utf8';
-  const flush = checkBoolean(options.flush ?? undefined, 'options.flush', false);
   const flags = checkWriteFlag(options.flag, 'options.flag', WRITE_FLAGS, atomic);
   const mode = checkMode(options.mode, 'options.mode', 0o666);
   return (value) => {
@@ -43,10 +34,8 @@ function itemChecker(options: Fields, atomic: boolean): (item: unknown) => Check
     return {
       path: checkPath(item.path, 'item.path'),
       data: checkData(item.data, 'item.data'),
-      encoding,
       flags: checkWriteFlag(item.flag, 'item.flag', flags, atomic),
       mode: checkMode(item.mode, 'item.mode', mode),
-      flush,
     };
   };
 }
@@ -55,49 +44,28 @@ function weigh({ path, data }: CheckedItem): number {
   return path.length + (typeof data === 'string' ? data.length : data.size);
 }
 
-function parentOf(path: Path): string {
-  return dirname(toByteText(path));
-}
-
-/** Returns the error of each directory that could not be made. */
-async function makeParents(
-  items: CheckedItem[],
-  signal?: AbortSignal,
-): Promise<Map<string, unknown>> {
-  const parents = [...new Set(items.map(({ path }) => parentOf(path)))];
-  const errors = new Map<string, unknown>();
-  const sink: Sink<unknown> = {
-    succeed: ignore,
-    fail: (at, error) => errors.set(parents[at], error),
-  };
-  await settleEach(parents, STEPS_AT_ONCE, signal, sink, (parent) =>
-    backend.mkdirAll(fromByteText(parent)),
-  );
-  return errors;
-}
-
-/** Items of one directory fail for one reason, but each needs an error of its own for its index. */
-function copyOf(error: unknown): Error {
-  return Object.assign(new Error((error as Error).message), error);
+function keyOf({ path }: CheckedItem): string {
+  return typeof path === 'string' ? path : path.toString();
 }
 
 /** Round n holds each path's nth write, so writes to one path never run side by side. */
-function intoRounds(
+async function writeInRounds(
   items: CheckedItem[],
-  parentErrors: Map<string, unknown> | undefined,
+  control: WriteControl,
   sink: Sink<void>,
-): Selection<CheckedItem, void>[] {
-  const rounds: Selection<CheckedItem, void>[] = [];
+): Promise<void> {
+  if (new Set(items.map(keyOf)).size === items.length)
+    return await backend().writeMany(items, control, sink);
+  const rounds: Selection<CheckedItem>[] = [];
   const writesTo = new Map<string, number>();
   items.forEach((item, index) => {
-    const error = parentErrors?.size ? parentErrors.get(parentOf(item.path)) : undefined;
-    if (error !== undefined) return sink.fail(index, copyOf(error));
-    const key = typeof item.path === 'string' ? item.path : item.path.toString();
-    const round = writesTo.get(key) ?? 0;
-    writesTo.set(key, round + 1);
+    const round = writesTo.get(keyOf(item)) ?? 0;
+    writesTo.set(keyOf(item), round + 1);
     (rounds[round] ??= new Selection(sink)).add(item, index);
   });
-  return rounds;
+  for (const round of rounds) {
+    if (!control.signal?.aborted) await backend().writeMany(round.items, control, round);
+  }
 }
 
 /** Writes many files. Items that spell the same path are applied in order. */
@@ -106,21 +74,21 @@ export async function writeBatch<
 >(items: Iterable<WriteItem>, options?: Options): Promise<WriteResults<Options>> {
   const fields = checkOptionsOrEncoding(options);
   const batch = checkBatchOptions(fields);
-  const { signal } = batch;
-  const mkdir = checkBoolean(fields.mkdir, 'options.mkdir', false);
-  const atomic = checkBoolean(fields.atomic, 'options.atomic', false);
-  const list = readList(items, 'items', itemChecker(fields, atomic), weigh);
-
-  const results = await runBatch(list.length, batch, async (sink: Sink<void>) => {
-    const parentErrors = mkdir ? await makeParents(list, signal) : undefined;
-    for (const round of intoRounds(list, parentErrors, sink)) {
-      if (signal?.aborted) return;
-      await (atomic
-        ? settleEach(round.items, STEPS_AT_ONCE, signal, round, (item) =>
-            writeAtomically(item, signal),
-          )
-        : backend.writeMany(round.items, signal, round));
-    }
-  });
-  return (batch.settle ? results : undefined) as WriteResults<Options>;
+  const control: WriteControl = {
+    mkdir: checkBoolean(fields.mkdir, 'options.mkdir', false),
+    atomic: checkBoolean(fields.atomic, 'options.atomic', false),
+    encoding: checkEncoding(fields.encoding, 'options.encoding') ?? 'utf8',
+    flush: checkBoolean(fields.flush ?? undefined, 'options.flush', false),
+    signal: batch.signal,
+    origin: workingFolder(),
+  };
+  const list = readList(items, 'items', itemChecker(fields, control.atomic), weigh);
+  try {
+    const results = await runBatch<void>(list.length, batch, (sink) =>
+      writeInRounds(list, control, sink),
+    );
+    return (batch.settle ? results : undefined) as WriteResults<Options>;
+  } catch (error) {
+    throw withCallerStack(error);
+  }
 }

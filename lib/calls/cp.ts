@@ -3,16 +3,19 @@
 import type { BigIntStats } from 'node:fs';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 
-import { checkPath } from '../support/arguments.js';
-import { EntryType, list, mkdir, mkdirAll } from '../backend/native/directory.js';
-import { chmod, readlink, replaceFile, symlink } from '../backend/native/paths.js';
+import { CopyMany } from '../backend/native/copy-many.js';
+import { EntryType, list } from '../backend/native/directory.js';
+import { findName, mkdirAll, onPath, onTwoPaths } from '../backend/native/paths.js';
 import { stat } from '../backend/native/stat.js';
+import { nodePromises } from '../host/modules.js';
+import { keepsSlashInCopiedLinks } from '../host/versions.js';
+import { checkPath } from '../support/arguments.js';
 import { allEnded } from '../support/concurrency.js';
 import { codeOf, ignore } from '../support/errors.js';
-import { nodePromises } from '../support/node.js';
-import { knownOptions, modeBits, passToNode, strictBoolean } from './options.js';
+import { ask, forward, type Reply } from '../support/reply.js';
+import { passToNode } from './call.js';
+import { knownOptions, modeBits, strictBoolean } from './options.js';
 import { prefixOf } from './prefix.js';
-import { keepsSlashInCopiedLinks } from './versions.js';
 
 interface Options {
   readonly recursive: boolean;
@@ -25,9 +28,21 @@ interface Options {
 const LEFT_TO_NODE = ['dereference', 'preserveTimestamps'];
 const OPTIONS = ['recursive', 'force', 'errorOnExist', 'verbatimSymlinks', 'mode', ...LEFT_TO_NODE];
 
+function statusOf(path: string, follow: boolean): Promise<BigIntStats> {
+  return ask((reply) => stat(reply, path, follow, true));
+}
+
+function entriesOf(folder: string): Promise<{ names: string[]; types: number[] } | undefined> {
+  return ask((reply) =>
+    list(reply, folder, 'utf8', ({ names, types, namesAreExact }) =>
+      namesAreExact ? { names: names as string[], types: [...types] } : undefined,
+    ),
+  );
+}
+
 async function statIfExists(path: string, follow: boolean): Promise<BigIntStats | undefined> {
   try {
-    return await stat(path, follow, true);
+    return await statusOf(path, follow);
   } catch (error) {
     if (codeOf(error) === 'ENOENT') return undefined;
     throw error;
@@ -54,8 +69,9 @@ async function copyLink(
   inNewFolder: boolean,
 ): Promise<boolean> {
   if (!inNewFolder && (await statIfExists(dest, false))) return false;
-  const target = (await readlink(source, 'utf8')) as string;
-  await symlink(options.verbatimSymlinks ? target : anchored(target, source, inNewFolder), dest);
+  const target = await ask<string>((reply) => findName(reply, 'readlink', source, 'utf8'));
+  const text = options.verbatimSymlinks ? target : anchored(target, source, inNewFolder);
+  await ask((reply) => onTwoPaths(reply, 'symlink', text, dest));
   return true;
 }
 
@@ -66,22 +82,52 @@ async function copyFolder(
   inNewFolder: boolean,
 ): Promise<boolean> {
   const [own, existing, listing] = await Promise.all([
-    stat(source, false, true),
+    statusOf(source, false),
     inNewFolder ? undefined : statIfExists(dest, false),
-    list(source, 'utf8').catch(ignore),
+    entriesOf(source).catch(ignore),
   ]);
-  if (!listing?.namesAreExact) return false;
+  if (!listing) return false;
   if (existing && (!existing.isDirectory() || isSameFile(own, existing))) return false;
 
-  if (!existing) await mkdir(dest);
+  if (!existing) await ask((reply) => onPath(reply, 'mkdir', dest, 0o777));
   const [from, to] = [prefixOf(source), prefixOf(dest)];
-  await allEnded(
-    listing.names.map((name, index) =>
-      copyEntry(from + name, to + name, listing.types[index], options, !existing),
+  const { names, types } = listing;
+  const files = names.filter((_, index) => types[index] === +EntryType.File);
+  const copies = [
+    copyFiles(
+      files.map((name) => from + name),
+      files.map((name) => to + name),
+      options,
+      !existing,
     ),
-  );
-  if (!existing) await chmod(dest, Number(own.mode));
+  ];
+  names.forEach((name, index) => {
+    if (types[index] !== +EntryType.File)
+      copies.push(copyEntry(from + name, to + name, types[index], options, !existing));
+  });
+  await allEnded(copies);
+  if (!existing) await ask((reply) => onPath(reply, 'chmod', dest, Number(own.mode)));
   return true;
+}
+
+async function copyFiles(
+  sources: string[],
+  dests: string[],
+  options: Options,
+  inNewFolder: boolean,
+): Promise<void> {
+  const copied: boolean[] = [];
+  const errors: unknown[] = [];
+  const sink = {
+    values: copied,
+    fail: (_: number, error: unknown) => errors.push(error),
+    ended: ignore,
+  };
+  await new CopyMany(sources, dests, { ...options, mayExist: !inNewFolder }, sink).run(undefined);
+  if (errors.length > 0) throw errors[0];
+  for (let at = -1; (at = copied.indexOf(false, at + 1)) >= 0;) {
+    await nodePromises.cp(sources[at], dests[at], options);
+  }
 }
 
 async function copyEntry(
@@ -91,9 +137,9 @@ async function copyEntry(
   options: Options,
   inNewFolder: boolean,
 ): Promise<void> {
+  if (type === EntryType.File) return await copyFiles([source], [dest], options, inNewFolder);
   let copied = false;
-  if (type === EntryType.File) copied = await replaceFile(source, dest, options, !inNewFolder);
-  else if (type === EntryType.Link) copied = await copyLink(source, dest, options, inNewFolder);
+  if (type === EntryType.Link) copied = await copyLink(source, dest, options, inNewFolder);
   else if (type === EntryType.Directory && options.recursive)
     copied = await copyFolder(source, dest, options, inNewFolder);
   if (!copied) await nodePromises.cp(source, dest, options);
@@ -118,26 +164,33 @@ function typeOf(stats: BigIntStats): EntryType {
 }
 
 async function copy(source: string, dest: string, options: Options): Promise<void> {
-  const own = await stat(source, false, true);
+  const own = await statusOf(source, false);
   const existing = await statIfExists(dest, false);
   const refusesExisting = existing && options.errorOnExist && !options.force;
   if (refusesExisting || (await overlaps(source, own, dest))) {
     return await nodePromises.cp(source, dest, options);
   }
-  if (!existing && !(await statIfExists(dirname(dest), true))) await mkdirAll(dirname(dest));
+  if (!existing && !(await statIfExists(dirname(dest), true)))
+    await ask((reply) => mkdirAll(reply, dirname(dest), 0o777));
   await copyEntry(source, dest, typeOf(own), options, false);
 }
 
-export function cp(givenSource: unknown, givenDest: unknown, options: unknown): Promise<void> {
+export function cp(
+  reply: Reply<void>,
+  givenSource: unknown,
+  givenDest: unknown,
+  options: unknown,
+): void {
   const fields = knownOptions(options, OPTIONS);
   const [source, dest] = [checkPath(givenSource), checkPath(givenDest)];
   if (typeof source !== 'string' || typeof dest !== 'string') passToNode();
   if (LEFT_TO_NODE.some((key) => strictBoolean(fields, key, false))) passToNode();
-  return copy(source, dest, {
+  const work = copy(source, dest, {
     recursive: strictBoolean(fields, 'recursive', false),
     force: strictBoolean(fields, 'force', true),
     errorOnExist: strictBoolean(fields, 'errorOnExist', false),
     verbatimSymlinks: strictBoolean(fields, 'verbatimSymlinks', false),
     mode: modeBits(fields.mode),
   });
+  forward(work, reply);
 }

@@ -1,8 +1,8 @@
-// The drop-in takes a call only when it understands all of its arguments. Everything here throws
-// otherwise, and then the running Node gets the call: to refuse it in its own words, or to honour
-// an option that we have never heard of.
-import { checkEncoding, checkSignal } from '../support/arguments.js';
+// Options and plain arguments, as Node's single calls take them.
+import { types } from 'node:util';
+
 import type { NameEncoding } from '../backend/native/paths.js';
+import { checkEncoding, checkFlag, checkSignal, MAX_UINT32 } from '../support/arguments.js';
 import {
   checkBoolean,
   checkInteger,
@@ -10,12 +10,7 @@ import {
   type Fields,
   NO_FIELDS,
 } from '../support/checks.js';
-
-const FOR_NODE = new Error('This call is passed on to Node');
-
-export function passToNode(): never {
-  throw FOR_NODE;
-}
+import { passToNode } from './call.js';
 
 export function knownOptions(options: unknown, known: readonly string[]): Fields {
   if (options === undefined) return NO_FIELDS;
@@ -62,14 +57,24 @@ export function truncatedLength(length: unknown = 0): number {
   return Math.max(checkInteger(length, 'len', Number.MIN_SAFE_INTEGER), 0);
 }
 
-/** Gives a function the name and length of the one that it stands in for. */
-export function inPlaceOf<Original extends CallableFunction>(
-  original: Original,
-  ours: unknown,
-): Original {
-  const { name, length } = original as unknown as () => void;
-  return Object.defineProperties(ours, {
-    name: { value: name },
-    length: { value: length },
-  }) as Original;
+const ENCODING_OPTIONS = ['encoding'];
+
+export function encodingIn(options: unknown): NameEncoding {
+  return nameEncoding(knownOptionsOrEncoding(options, ENCODING_OPTIONS));
+}
+
+/** Some of Node's calls refuse an empty flag, and some take it for the default. */
+export function flagsIn(value: unknown, fallback: number): number {
+  return value || (value ?? 0) === 0 ? checkFlag(value, 'flag', fallback) : passToNode();
+}
+
+export function id(value: unknown): number {
+  return checkInteger(value, 'id', -1, MAX_UINT32);
+}
+
+export function seconds(time: unknown): number {
+  if (typeof time === 'number' && time >= 0 && time < Infinity) return time;
+  const fromText = typeof time === 'string' ? Number(time) : NaN;
+  const converted = types.isDate(time) ? time.getTime() / 1000 : fromText;
+  return Number.isFinite(converted) ? converted : passToNode();
 }

@@ -1,13 +1,11 @@
 // `batchfs bench`: does batchfs pay on this disk, with these files?
-import { readFileSync, type Stats, statSync } from 'node:fs';
+import { promises, readFileSync, type Stats, statSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 
-import { readBatch } from '../batch/read-batch.js';
-import { statMany } from '../batch/stat-many.js';
-import { poolStatus } from '../backend/control.js';
+import { displacedBy } from '../host/modules.js';
+import { poolStatus, readBatch, statMany } from '../index.js';
 import { forEachIndex } from '../support/concurrency.js';
 import { ignore } from '../support/errors.js';
-import { nodePromises } from '../support/node.js';
 import { CONTENDERS, type Contender, formatReport, type Report, timings } from './report.js';
 import { type FilePath, survey } from './survey.js';
 import { folderArgument, UserError } from './usage.js';
@@ -19,6 +17,10 @@ interface Work<T> {
   readonly runs: Record<Contender, Run<T>>;
   agree(one: T, other: T): boolean;
 }
+
+/** Node's own, even under `batchfs/register`. */
+const readFile = (displacedBy(promises.readFile) ?? promises.readFile) as typeof promises.readFile;
+const statOne = (displacedBy(promises.stat) ?? promises.stat) as typeof promises.stat;
 
 const ROUNDS = 3;
 /** How fs.promises is fastest, and safe from the limit on descriptors. */
@@ -52,7 +54,7 @@ function inALoop<T>(call: (path: FilePath) => T): Run<T> {
 const READ: Work<Buffer> = {
   runs: {
     batchfs: async (paths) => values(await readBatch(paths, { settle: true })),
-    'fs.promises': concurrently((path) => nodePromises.readFile(path)),
+    'fs.promises': concurrently((path) => readFile(path)),
     sync: inALoop((path) => readFileSync(path)),
   },
   agree: (one, other) => one.equals(other),
@@ -61,7 +63,7 @@ const READ: Work<Buffer> = {
 const STAT: Work<Stats> = {
   runs: {
     batchfs: async (paths) => values(await statMany(paths, { settle: true })),
-    'fs.promises': concurrently((path) => nodePromises.stat(path)),
+    'fs.promises': concurrently((path) => statOne(path)),
     sync: inALoop((path) => statSync(path)),
   },
   agree: (one, other) =>

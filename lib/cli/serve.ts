@@ -5,7 +5,7 @@ import { parseArgs } from 'node:util';
 
 import ms from 'ms';
 
-import { serveStatic } from '../serve/serve-static.js';
+import serveStatic from '../serve/index.js';
 import { codeOf } from '../support/errors.js';
 import { folderArgument, UserError } from './usage.js';
 

@@ -1,24 +1,28 @@
 // Sends a file's bytes, never faster than the client takes them.
+import { Buffer } from 'node:buffer';
+import { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Socket } from 'node:net';
 
 import type { Asset, OpenAsset } from '../backend/contract.js';
-import { onAbort } from '../support/abort.js';
+import { onAbort, Stopper } from '../support/abort.js';
 import { Wakeup } from '../support/concurrency.js';
-import { borrowChunk, CHUNK_BYTES, returnChunk } from './chunks.js';
+import { borrowChunk, CHUNK_BYTES, isPlain, returnChunkOf } from './chunks.js';
 import { asHttpError } from './locate.js';
 
-const closings = new WeakMap<Socket, AbortSignal>();
+const closings = new WeakMap<EventEmitter, Stopper>();
 
-/** A pipelined response that has not had its turn gets no event of its own when the client goes. */
-function closingOf(socket: Socket): AbortSignal {
-  let signal = closings.get(socket);
-  if (signal === undefined) {
-    const controller = new AbortController();
-    socket.once('close', () => controller.abort());
-    closings.set(socket, (signal = controller.signal));
+/**
+ * A pipelined response that has not had its turn gets no event of its own when the client goes. An
+ * adapter's socket may be any object, or none.
+ */
+function onSocketClose(socket: unknown, callback: () => void): (() => void) | undefined {
+  if (!(socket instanceof EventEmitter)) return undefined;
+  let closing = closings.get(socket);
+  if (closing === undefined) {
+    closings.set(socket, (closing = new Stopper()));
+    socket.once('close', closing.abort.bind(closing));
   }
-  return signal;
+  return onAbort(closing, callback);
 }
 
 /** So that a response that lacks bytes never looks complete. HTTP/2 needs an error to say so. */
@@ -28,6 +32,17 @@ export function cutOff(req: IncomingMessage, res: ServerResponse): void {
   );
 }
 
+/** Whoever has replaced a response's methods gets what a pipe would give: `write`, then a bare `end`. */
+function finish(req: IncomingMessage, res: ServerResponse, bytes: Buffer): void {
+  if (isPlain(req, res)) {
+    const giveBack = returnChunkOf(bytes);
+    res.end(bytes, giveBack && (() => req.socket.destroyed || giveBack()));
+  } else {
+    if (bytes.length > 0) res.write(bytes);
+    res.end();
+  }
+}
+
 async function stream(
   req: IncomingMessage,
   res: ServerResponse,
@@ -35,12 +50,24 @@ async function stream(
   start: number,
   end: number,
 ): Promise<void> {
-  const { socket } = req;
-  const isOver = (): boolean => socket.destroyed || res.writableEnded;
-  const room = new Wakeup();
-  const notify = (): void => room.notify();
-  const reused = borrowChunk(res, socket);
-  let stopWatching: (() => void) | undefined;
+  const socket = req.socket as IncomingMessage['socket'] | undefined;
+  let isClosed = false;
+  let hasRoom = true;
+  const isOver = (): boolean => isClosed || socket?.destroyed === true || res.writableEnded;
+  const news = new Wakeup();
+  const onRoom = (): void => {
+    hasRoom = true;
+    news.notify();
+  };
+  const onClose = (): void => {
+    isClosed = true;
+    news.notify();
+  };
+  const reused = isPlain(req, res) ? borrowChunk() : undefined;
+  const stopWatching = onSocketClose(socket, onClose);
+  res.on('close', onClose);
+  // Added once and left, because compression middleware moves it out of our reach.
+  if (!reused) res.on('drain', onRoom);
   try {
     for (let at = start; !isOver();) {
       const length = Math.min(end - at, CHUNK_BYTES);
@@ -48,18 +75,12 @@ async function stream(
       const count = await file.read(at, chunk);
       if (isOver()) break;
       if (count < length) return cutOff(req, res);
-      if ((at += length) === end) {
-        return void res.end(chunk, reused && (() => socket.destroyed || returnChunk(reused)));
-      }
-      if (stopWatching === undefined) {
-        stopWatching = onAbort(closingOf(socket), notify);
-        res.on('close', notify);
-        // Added once and left, because compression middleware moves it out of our reach.
-        if (!reused) res.on('drain', notify);
-      }
+      if ((at += length) === end) return finish(req, res, chunk);
+      hasRoom = false;
       // A chunk that is reused must be waited for, even if the socket has room for more.
-      const hasRoom = res.write(chunk, reused && notify) && !reused;
-      if (!hasRoom && !isOver()) await room.wait();
+      if (reused) res.write(chunk, onRoom);
+      else if ((res.write(chunk) as unknown) !== false) hasRoom = true;
+      while (!hasRoom && !isOver()) await news.wait();
     }
   } catch (error) {
     if (res.headersSent) return cutOff(req, res);
@@ -78,7 +99,7 @@ export function sendBody(
   end: number,
 ): Promise<void> | undefined {
   if (!Buffer.isBuffer(content)) return stream(req, res, content, start, end);
-  if (content.length < end) cutOff(req, res);
-  else res.end(end - start === content.length ? content : content.subarray(start, end));
+  if (start < end && content.length < end) cutOff(req, res);
+  else finish(req, res, end - start === content.length ? content : content.subarray(start, end));
   return undefined;
 }

@@ -1,26 +1,53 @@
 // Memory for the pieces of a response. It is reused where that is safe: fresh Buffers cost page
 // faults, and those that wait on slow clients pile up until a full collection.
-import { ServerResponse } from 'node:http';
+import { Buffer } from 'node:buffer';
+import { type IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
 
+import type { Prefetch } from '../backend/contract.js';
+
 /** What a stalled client holds of our memory. */
 export const CHUNK_BYTES: number = 256 * 1024;
+/** For the status that comes before a prefetched file. */
+const SLACK_BYTES = 256;
+const MIN_REUSED_BYTES = 16 * 1024;
 const MAX_SPARES = 64;
 
+const { write, end } = ServerResponse.prototype as unknown as Record<string, unknown>;
+const chunks = new WeakMap<ArrayBufferLike, Buffer>();
 /** Held weakly, so that a server at rest keeps none. */
 let spares = new WeakRef<Buffer[]>([]);
 
 /** Middleware and mock sockets may keep a chunk after its write is done. Node's own do not. */
-export function borrowChunk(res: ServerResponse, socket: Socket): Buffer | undefined {
-  const { prototype } = ServerResponse;
-  if (res.write !== prototype.write || res.end !== prototype.end) return undefined;
-  if (socket.constructor !== Socket && socket.constructor !== TLSSocket) return undefined;
-  return spares.deref()?.pop() ?? Buffer.allocUnsafeSlow(CHUNK_BYTES);
+export function isPlain(req: IncomingMessage, res: ServerResponse): boolean {
+  const kind = (req.socket as Socket | undefined)?.constructor;
+  return res.write === write && res.end === end && (kind === Socket || kind === TLSSocket);
 }
 
-export function returnChunk(chunk: Buffer): void {
-  let list = spares.deref();
-  if (list === undefined) spares = new WeakRef((list = []));
-  if (list.length < MAX_SPARES) list.push(chunk);
+export function borrowChunk(): Buffer {
+  let chunk = spares.deref()?.pop();
+  if (chunk === undefined) {
+    chunk = Buffer.allocUnsafeSlow(CHUNK_BYTES + SLACK_BYTES);
+    chunks.set(chunk.buffer, chunk);
+  }
+  return chunk;
+}
+
+/** If `bytes` lie in a borrowed chunk, the function that gives it back. Not calling it leaks nothing. */
+export function returnChunkOf(bytes: Buffer): (() => void) | undefined {
+  const chunk = chunks.get(bytes.buffer);
+  if (chunk === undefined) return undefined;
+  return () => {
+    let list = spares.deref();
+    if (list === undefined) spares = new WeakRef((list = []));
+    if (list.length < MAX_SPARES) list.push(chunk);
+  };
+}
+
+const fresh = (size: number): Buffer => Buffer.allocUnsafe(size);
+const reusable = (size: number): Buffer => (size < MIN_REUSED_BYTES ? fresh(size) : borrowChunk());
+
+export function memoryFor(req: IncomingMessage, res: ServerResponse): Prefetch {
+  return isPlain(req, res) ? reusable : fresh;
 }

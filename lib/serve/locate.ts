@@ -1,10 +1,11 @@
 // From a path to the open file that answers it.
+import { Buffer } from 'node:buffer';
 import { extname, join, sep } from 'node:path';
 
 import createError from 'http-errors';
 
-import type { Asset } from '../backend/contract.js';
-import { backend } from '../backend/choose.js';
+import type { Asset, Prefetch } from '../backend/contract.js';
+import { backend } from '../core.js';
 import { codeOf, ignore } from '../support/errors.js';
 import type { Site } from './options.js';
 import type { Target } from './target.js';
@@ -33,12 +34,12 @@ export function discard({ content }: Asset): void {
 /** The first that is a regular file. If none is, what became of the last one decides the error. */
 export async function firstFile(
   paths: readonly string[],
-  prefetch: boolean,
+  prefetch: Prefetch,
   failure?: unknown,
 ): Promise<Found> {
   for (const path of paths) {
     try {
-      const asset = await backend.openAsset(path, prefetch);
+      const asset = await backend().openAsset(path, prefetch);
       if (asset.stats.isFile()) return { path, asset };
       discard(asset);
       failure = undefined;
@@ -52,7 +53,7 @@ export async function firstFile(
 export async function locate(
   { path, endsWithSlash }: Target,
   site: Site,
-  prefetch: boolean,
+  prefetch: Prefetch,
 ): Promise<Found | typeof FOLDER> {
   if (endsWithSlash && site.index.length > 0) {
     return await firstFile(
@@ -62,7 +63,7 @@ export async function locate(
   }
   let asset: Asset;
   try {
-    asset = await backend.openAsset(path, prefetch);
+    asset = await backend().openAsset(path, prefetch);
   } catch (error) {
     const mayLackExtension = codeOf(error) === 'ENOENT' && !extname(path) && !path.endsWith(sep);
     const guesses = mayLackExtension

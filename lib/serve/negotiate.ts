@@ -5,7 +5,8 @@ import { extname } from 'node:path';
 import { lookup } from 'mime-types';
 import Negotiator from 'negotiator';
 
-import { backend } from '../backend/choose.js';
+import { backend } from '../core.js';
+import type { Prefetch } from '../backend/contract.js';
 import { ignore } from '../support/errors.js';
 import { discard, type Found } from './locate.js';
 
@@ -26,11 +27,13 @@ function acceptedEncodings(req: IncomingMessage): string[] {
 export async function preferCompressed(
   req: IncomingMessage,
   plain: Found,
-  prefetch: boolean,
+  prefetch: Prefetch,
 ): Promise<Found> {
   for (const encoding of acceptedEncodings(req)) {
     if (encoding === 'identity') break;
-    const asset = await backend.openAsset(plain.path + SUFFIXES[encoding], prefetch).catch(ignore);
+    const asset = await backend()
+      .openAsset(plain.path + SUFFIXES[encoding], prefetch)
+      .catch(ignore);
     if (asset === undefined) continue;
     if (asset.stats.isFile() && asset.stats.mtimeMs >= plain.asset.stats.mtimeMs - BUILD_SLACK_MS) {
       discard(plain.asset);

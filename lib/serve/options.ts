@@ -2,10 +2,12 @@
 import type { Stats } from 'node:fs';
 import type { ServerResponse } from 'node:http';
 import { join, resolve } from 'node:path';
+import { inspect } from 'node:util';
 
 import ms from 'ms';
 
-import { invalidType, invalidValue } from '../support/errors.js';
+import { checkInteger } from '../support/checks.js';
+import { codedError } from '../support/errors.js';
 
 export interface ServeStaticOptions<Response = ServerResponse> {
   /** Answer `Range` requests. Default: true. */
@@ -28,6 +30,12 @@ export interface ServeStaticOptions<Response = ServerResponse> {
   lastModified?: boolean;
   /** Milliseconds, or text such as '1d'; at most a year. Default: 0. */
   maxAge?: number | string;
+  /** Another spelling of `maxAge`. */
+  maxage?: number | string;
+  /** The first byte of each file to serve. Default: 0. */
+  start?: number;
+  /** The last byte of each file to serve. Default: the file's last. */
+  end?: number;
   /** Redirect a folder's path to the same with a trailing slash. Default: true. */
   redirect?: boolean;
   /** Runs before our headers are set; those that it sets stay. */
@@ -48,6 +56,9 @@ export interface Site {
   readonly fallthrough: boolean;
   readonly index: readonly string[];
   readonly lastModified: boolean;
+  /** The part of each file that is served. `end` is past its last byte. */
+  readonly start: number;
+  readonly end: number;
   readonly redirect: boolean;
   readonly setHeaders: ServeStaticOptions['setHeaders'];
   readonly precompressed: boolean;
@@ -57,11 +68,16 @@ export interface Site {
 
 const YEAR_MS = 365 * 24 * 60 * 60 * 1000;
 
+/** The messages begin with serve-static's words, which users' tests match. */
+function refuse(words: string, value: unknown, code = 'ERR_INVALID_ARG_TYPE'): never {
+  throw codedError(TypeError, code, `${words}. Received ${inspect(value, { depth: 0 })}`);
+}
+
 function names(value: unknown, option: string): string[] {
   const list: unknown[] = value ? [value].flat() : [];
   if (list.every((name): name is string => typeof name === 'string' && !name.includes('\0')))
     return list;
-  throw invalidType(option, 'a name, an array of names, or false', value);
+  return refuse(`${option} option must be array of strings or false`, value);
 }
 
 function maxAgeSeconds(maxAge: unknown): number {
@@ -72,25 +88,34 @@ function maxAgeSeconds(maxAge: unknown): number {
 }
 
 export function resolveSite(root: unknown, given: unknown): Site {
-  if (typeof root !== 'string' || root === '' || root.includes('\0')) {
-    throw invalidType('root', 'the path of a folder', root);
-  }
+  if (!root) refuse('root path required', root);
+  if (typeof root !== 'string') refuse('root path must be a string', root);
+  if (root.includes('\0')) refuse('root path must be a string without null bytes', root);
   const options = (given ?? {}) as Record<string, unknown>;
   const isOn = (option: string): boolean =>
     options[option] === undefined || Boolean(options[option]);
   const { dotfiles = 'ignore', index = 'index.html', setHeaders, single } = options;
   if (dotfiles !== 'allow' && dotfiles !== 'deny' && dotfiles !== 'ignore') {
-    throw invalidValue('dotfiles', "'allow', 'deny' or 'ignore'", dotfiles);
+    refuse(
+      'dotfiles option must be "allow", "deny", or "ignore"',
+      dotfiles,
+      'ERR_INVALID_ARG_VALUE',
+    );
   }
   if (setHeaders && typeof setHeaders !== 'function') {
-    throw invalidType('setHeaders', 'a function', setHeaders);
+    refuse('option setHeaders must be function', setHeaders);
   }
 
   const absoluteRoot = resolve(root);
   const indexNames = names(index, 'index');
   const lifetime = maxAgeSeconds(options.maxAge || options.maxage);
+  const start = checkInteger(options.start || 0, 'start');
+  const end =
+    (options.end ?? Infinity) === Infinity ? Infinity : checkInteger(options.end, 'end') + 1;
   return {
     root: absoluteRoot,
+    start,
+    end,
     acceptRanges: isOn('acceptRanges'),
     cacheControl: isOn('cacheControl')
       ? `public, max-age=${lifetime}${options.immutable ? ', immutable' : ''}`
@@ -103,7 +128,8 @@ export function resolveSite(root: unknown, given: unknown): Site {
     lastModified: isOn('lastModified'),
     redirect: options.redirect !== false,
     setHeaders: (setHeaders || undefined) as Site['setHeaders'],
-    precompressed: Boolean(options.precompressed),
+    // A part of a compressed file could not be decoded.
+    precompressed: Boolean(options.precompressed) && start === 0 && end === Infinity,
     singlePage: names(
       single === true ? (indexNames.length ? indexNames : 'index.html') : single,
       'single',

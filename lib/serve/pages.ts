@@ -1,4 +1,5 @@
 // The two responses that are not files. Their markup is what serve-static's clients get today.
+import { Buffer } from 'node:buffer';
 import { type ServerResponse, STATUS_CODES } from 'node:http';
 
 import escapeHtml from 'escape-html';

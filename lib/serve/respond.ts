@@ -75,21 +75,23 @@ export function respond(
     }
   }
 
-  const range = site.acceptRanges ? requestedRange(headers, res, stats.size) : undefined;
+  const size = Math.max(Math.min(stats.size, site.end) - site.start, 0);
+  const range = site.acceptRanges ? requestedRange(headers, res, size) : undefined;
   if (range === 'unsatisfiable') {
-    const extent = `bytes */${stats.size}`;
+    const extent = `bytes */${size}`;
     res.setHeader('Content-Range', extent);
     throw createError(416, { headers: { 'Content-Range': extent } });
   }
   if (range) {
     res.statusCode = 206;
-    res.setHeader('Content-Range', `bytes ${range.start}-${range.end}/${stats.size}`);
+    res.setHeader('Content-Range', `bytes ${range.start}-${range.end}/${size}`);
   }
 
-  const [start, end] = range ? [range.start, range.end + 1] : [0, stats.size];
+  const [start, end] = range ? [range.start, range.end + 1] : [0, size];
   if (found.encoding) res.setHeader('Content-Encoding', found.encoding);
   res.setHeader('Content-Length', end - start);
-  if (req.method !== 'HEAD') return sendBody(req, res, content, start, end);
+  if (req.method !== 'HEAD')
+    return sendBody(req, res, content, site.start + start, site.start + end);
   res.end();
   return undefined;
 }

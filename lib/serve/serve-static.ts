@@ -3,7 +3,9 @@ import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 
 import { isHttpError } from 'http-errors';
 
+import type { Prefetch } from '../backend/contract.js';
 import { cutOff } from './body.js';
+import { memoryFor } from './chunks.js';
 import { isConditional } from './conditions.js';
 import { discard, firstFile, FOLDER, type Found, locate } from './locate.js';
 import { isPageRequest, preferCompressed } from './negotiate.js';
@@ -29,7 +31,7 @@ async function locateOrSinglePage(
   res: ServerResponse,
   target: Target,
   site: Site,
-  prefetch: boolean,
+  prefetch: Prefetch,
 ): Promise<Found | typeof FOLDER> {
   try {
     return await locate(target, site, prefetch);
@@ -51,7 +53,8 @@ async function serve(
   try {
     const target = targetOf(req, site);
     // Reading along with the open saves a trip, unless the answer is likely to have no body.
-    const prefetch = req.method === 'GET' && !isConditional(req.headers);
+    const prefetch =
+      req.method === 'GET' && !isConditional(req.headers) ? memoryFor(req, res) : undefined;
     const located = await (site.singlePage.length > 0
       ? locateOrSinglePage(req, res, target, site, prefetch)
       : locate(target, site, prefetch));

@@ -1,9 +1,44 @@
+/** What we use of an AbortSignal. Test environments remove the global one, so we make none. */
+export interface Abortable {
+  readonly aborted: boolean;
+  addEventListener(type: 'abort', listener: () => void): void;
+  removeEventListener(type: 'abort', listener: () => void): void;
+}
+
+/** A signal of our own. `onAbort` gives it one listener at most. */
+export class Stopper implements Abortable {
+  aborted = false;
+  private listener: (() => void) | undefined = undefined;
+
+  addEventListener(_: 'abort', listener: () => void): void {
+    this.listener = listener;
+  }
+
+  removeEventListener(): void {
+    this.listener = undefined;
+  }
+
+  abort(): void {
+    this.aborted = true;
+    this.listener?.();
+  }
+}
+
 // One listener for each signal, however many calls share it. A listener for each call would cost
 // quadratic time and trip Node's leak warning.
-const watchers = new WeakMap<AbortSignal, { callbacks: Set<() => void>; listener: () => void }>();
+const watchers = new WeakMap<Abortable, { callbacks: Set<() => void>; listener: () => void }>();
+
+/** A frozen or proxied signal may refuse a listener. Node needs none, so that must fail no call. */
+function tolerate(change: () => void): void {
+  try {
+    change();
+  } catch {
+    // `aborted` is still read between steps.
+  }
+}
 
 /** Calls `callback` when `signal` aborts. Returns the function that stops watching. */
-export function onAbort(signal: AbortSignal, callback: () => void): () => void {
+export function onAbort(signal: Abortable, callback: () => void): () => void {
   let watcher = watchers.get(signal);
   if (watcher === undefined) {
     const callbacks = new Set<() => void>();
@@ -13,16 +48,16 @@ export function onAbort(signal: AbortSignal, callback: () => void): () => void {
     watchers.set(signal, (watcher = { callbacks, listener }));
   }
   const { callbacks, listener } = watcher;
-  if (callbacks.size === 0) signal.addEventListener('abort', listener);
+  if (callbacks.size === 0) tolerate(() => signal.addEventListener('abort', listener));
   callbacks.add(callback);
   return () => {
     callbacks.delete(callback);
-    if (callbacks.size === 0) signal.removeEventListener('abort', listener);
+    if (callbacks.size === 0) tolerate(() => signal.removeEventListener('abort', listener));
   };
 }
 
 /** Resolves when `work` does or `signal` aborts, whichever is first. */
-export function untilAborted(work: Promise<void>, signal: AbortSignal | undefined): Promise<void> {
+export function untilAborted(work: Promise<void>, signal: Abortable | undefined): Promise<void> {
   if (signal === undefined) return work;
   return new Promise((resolve, reject) => {
     void work.then(resolve, reject).finally(onAbort(signal, resolve));

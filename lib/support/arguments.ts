@@ -1,15 +1,24 @@
 // Checks of file system arguments. They accept nothing that Node would refuse.
-import { constants } from 'node:fs';
+import { Buffer } from 'node:buffer';
+import {
+  O_APPEND,
+  O_CREAT,
+  O_EXCL,
+  O_RDONLY,
+  O_RDWR,
+  O_SYNC,
+  O_TRUNC,
+  O_WRONLY,
+} from 'node:constants';
 import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
 
-import type { Path } from '../area/slot.js';
 import { checkInteger } from './checks.js';
 import { bufferGone, invalidType, invalidValue } from './errors.js';
+import type { Path } from './path-text.js';
 
 export type { Path };
 
-const { O_APPEND, O_CREAT, O_EXCL, O_RDONLY, O_RDWR, O_SYNC, O_TRUNC, O_WRONLY } = constants;
 export const MAX_UINT32: number = 2 ** 32 - 1;
 export const MAX_INT32: number = 2 ** 31 - 1;
 
@@ -56,6 +65,12 @@ function spellFlags(): Map<unknown, number> {
 const FLAGS = spellFlags();
 export const WRITE_FLAGS: number = O_CREAT | O_TRUNC | O_WRONLY;
 export const APPEND_FLAGS: number = O_CREAT | O_APPEND | O_WRONLY;
+
+/** The usual spelling of these flags, where they have one: a mock may understand no number. */
+export function spellingOf(flags: number): string | number {
+  for (const [spelling, bits] of FLAGS) if (bits === flags) return spelling as string;
+  return flags;
+}
 
 export function checkFlag(value: unknown, name: string, fallback: number): number {
   if (!value) return fallback;

@@ -1,4 +1,6 @@
 // The last step of a read, the same on both back ends.
+import { Buffer } from 'node:buffer';
+
 import type { CallerBytes } from './arguments.js';
 
 export function decodeText(bytes: Buffer, encoding: BufferEncoding | undefined): Buffer | string {

@@ -1,24 +1,4 @@
 import { ignore } from './errors.js';
-import { Queue } from './queue.js';
-
-/** Runs at most so many tasks at a time, in the order in which they came. */
-export class Limiter {
-  private readonly waiting = new Queue<() => void>();
-
-  constructor(private free: number) {}
-
-  async run<T>(task: () => Promise<T>): Promise<T> {
-    if (this.free > 0) this.free--;
-    else await new Promise<void>((resume) => this.waiting.push(resume));
-    try {
-      return await task();
-    } finally {
-      const next = this.waiting.shift();
-      if (next) next();
-      else this.free++;
-    }
-  }
-}
 
 /** As `Promise.all`, but rejects only once all have ended, with the first failure in order. */
 export async function allEnded(tasks: Promise<unknown>[]): Promise<void> {

@@ -1,26 +1,63 @@
 // A few numbers pass Node's checks and then fail an assertion in its C++, which aborts the process.
 // Before a call is passed on, each is replaced by the harmless number that means the same.
-import { MAX_INT32, MAX_UINT32 } from './arguments.js';
 import type { Fields } from './checks.js';
 
-/** For a mode or flags: -0 is 0, and the kernel ignores a mode's high bits. */
-export function defuseBits(value: unknown, isMode: boolean): unknown {
-  const bits =
-    isMode && typeof value === 'string' && /^[0-7]+$/.test(value) ? parseInt(value, 8) : value;
-  if (bits === 0) return 0;
-  const overflows =
-    Number.isInteger(bits) && (bits as number) > MAX_INT32 && (bits as number) <= MAX_UINT32;
-  return isMode && overflows ? (bits as number) & 0o7777 : value;
+const MAX_INT32 = 2 ** 31 - 1;
+/** Node allocates room for this many entries, and only their grouping depends on it. */
+const MAX_ENTRIES_AT_ONCE = 65536;
+
+/** Where a call takes a mode by position. */
+const MODE_AT: Partial<Record<string, number>> = {
+  chmod: 1,
+  fchmod: 1,
+  lchmod: 1,
+  mkdir: 1,
+  open: 2,
+};
+
+function isBetween(value: unknown, min: number): value is number {
+  return Number.isInteger(value) && (value as number) > min && (value as number) < 2 ** 32;
 }
 
-export function defuseOptions(options: unknown): unknown {
-  try {
-    const { mode } = options as Fields;
-    const harmless = defuseBits(mode, true);
-    return Object.is(mode, harmless) ? options : { ...(options as Fields), mode: harmless };
-  } catch {
-    return options; // Node will meet the same failure, and report it.
+function withoutMinusZero(value: unknown): unknown {
+  return value === 0 ? 0 : value;
+}
+
+/** The system ignores a mode's high bits. */
+export function defuseMode(value: unknown): unknown {
+  const bits = typeof value === 'string' && /^[0-7]+$/.test(value) ? parseInt(value, 8) : value;
+  return isBetween(bits, MAX_INT32) ? bits & 0o7777 : withoutMinusZero(value);
+}
+
+const FIELDS: Record<string, (value: unknown) => unknown> = {
+  mode: defuseMode,
+  flag: withoutMinusZero,
+  flags: withoutMinusZero,
+  offset: withoutMinusZero,
+  length: withoutMinusZero,
+  bufferSize: (size) => (isBetween(size, MAX_ENTRIES_AT_ONCE) ? MAX_ENTRIES_AT_ONCE : size),
+};
+
+export function defuseValue(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) {
+    return withoutMinusZero(value);
   }
+  let options = value;
+  try {
+    for (const [key, defuse] of Object.entries(FIELDS)) {
+      const given = (value as Fields)[key];
+      const mayChange = Object.getOwnPropertyDescriptor(value, key)?.get !== undefined;
+      if (mayChange || !Object.is(given, defuse(given)))
+        options = { ...options, [key]: defuse(given) };
+    }
+  } catch {
+    // Node will meet the same failure, and report it.
+  }
+  return options;
+}
+
+export function defuseArguments(name: string, args: unknown[]): unknown[] {
+  return args.map((arg, at) => defuseValue(at === MODE_AT[name] ? defuseMode(arg) : arg));
 }
 
 /** From version 24, Node truncates a read's length by itself. Before, nothing else is survived. */

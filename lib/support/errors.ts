@@ -2,6 +2,10 @@
 import { EventEmitter, on } from 'node:events';
 import { inspect } from 'node:util';
 
+import type { Abortable } from './abort.js';
+
+const OWN_CODES: unknown[] = ['ABORT_ERR', 'ERR_FS_FILE_TOO_LARGE', 'ERR_INVALID_STATE'];
+
 export function codedError(Kind: ErrorConstructor, code: string, message: string): Error {
   const error = Object.assign(new Kind(message), { code });
   const toString = (): string => `${error.name} [${code}]: ${error.message}`;
@@ -48,17 +52,30 @@ export function bufferGone(): Error {
 }
 
 /** Throws Node's own AbortError, whose class is not exported: `on` throws one for such a signal. */
-export function throwIfAborted(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) on(new EventEmitter(), 'never', { signal });
+export function throwIfAborted(signal: Abortable | undefined): void {
+  if (signal?.aborted) on(new EventEmitter(), 'never', { signal: signal as AbortSignal });
 }
 
 export function codeOf(error: unknown): string | undefined {
-  return (error as NodeJS.ErrnoException | undefined)?.code;
+  return (error as NodeJS.ErrnoException | null | undefined)?.code;
 }
 
-/** Points the stack at whoever awaits the running function, not at the event loop. */
+/** Errors of ours that were made far from any caller. One that user code threw keeps its stack. */
+const stackless = new WeakSet<object>();
+
+export function withoutStack(message: string): Error {
+  const { stackTraceLimit } = Error;
+  Reflect.set(Error, 'stackTraceLimit', 0);
+  const error = new Error(message);
+  Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+  stackless.add(error);
+  return error;
+}
+
+/** Points the stack at the running function and whoever awaits it, not at the event loop. */
 export function withCallerStack(error: unknown): unknown {
-  if (typeof error === 'object' && error !== null) Error.captureStackTrace(error, withCallerStack);
+  const isOurs = stackless.delete(error as object) || OWN_CODES.includes(codeOf(error));
+  if (isOurs) Error.captureStackTrace(error as object, withCallerStack);
   return error;
 }
 

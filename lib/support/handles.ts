@@ -1,6 +1,7 @@
 // Node's FileHandle counts the calls in flight on it, so that `close` can wait for them. Its streams
 // join that count through two methods under private symbols, and so do we.
 import type { FileHandle } from 'node:fs/promises';
+import { setTimeout } from 'node:timers';
 
 type Counted = FileHandle & Record<symbol, (() => void) | undefined>;
 
@@ -29,25 +30,9 @@ export function hold(handle: FileHandle): void {
   if (ref) (handle as Counted)[ref]?.();
 }
 
-export function release(handle: FileHandle): void {
-  if (unref) (handle as Counted)[unref]?.();
-}
-
-async function releaseAfter<T>(handle: FileHandle, work: Promise<T>): Promise<T> {
-  try {
-    return await work;
-  } finally {
-    release(handle);
-  }
-}
-
-/** Holds the handle from before `start`, whose checks may run user code, until its work ends. */
-export function holding<T>(handle: FileHandle, start: (fd: number) => Promise<T>): Promise<T> {
-  hold(handle);
-  try {
-    return releaseAfter(handle, start(handle.fd));
-  } catch (error) {
-    release(handle);
-    throw error;
-  }
+/** An aborted read may be on the point of one more system call, so its number stays taken a moment. */
+export function release(handle: FileHandle, wasAborted = false): void {
+  const GRACE_MS = 40;
+  if (wasAborted) setTimeout(release, GRACE_MS, handle);
+  else if (unref) (handle as Counted)[unref]?.();
 }

@@ -1,40 +1,55 @@
+import { Buffer } from 'node:buffer';
 import { getSystemErrorMap } from 'node:util';
 
-import type { Slot } from '../area/slot.js';
+import { withoutStack } from './errors.js';
+import type { Path } from './path-text.js';
 
 /** Calls on a descriptor, whose errors carry no path even when the request had one. */
-const PATHLESS = new Set(['read', 'write', 'fstat', 'ftruncate', 'fsync', 'fdatasync', 'close']);
+const PATHLESS = new Set([
+  'read',
+  'write',
+  'fstat',
+  'ftruncate',
+  'fsync',
+  'fdatasync',
+  'fchmod',
+  'close',
+]);
 
 let descriptions: Map<number, [code: string, description: string]> | undefined;
 
+/** A lone surrogate comes back from the system as a replacement character. */
+function asReported(path: Path): string {
+  return typeof path === 'string' && !/[\ud800-\udfff]/.test(path)
+    ? path
+    : Buffer.from(path).toString();
+}
+
 /** The error that Node gives when `syscall` fails with `errno`, which is negative. */
-export function systemError(errno: number, syscall: string, path?: string, dest?: string): Error {
-  const unknown = `Unknown system error ${errno}`;
-  const [code, description] = (descriptions ??= getSystemErrorMap()).get(errno) ?? [
-    unknown,
-    unknown,
+export function systemError(errno: number, syscall: string, path?: Path, dest?: Path): Error {
+  const unknown = (): [string, string] => [
+    `Unknown system error ${errno}`,
+    `Unknown system error ${errno}`,
   ];
+  const [code, description] = (descriptions ??= getSystemErrorMap()).get(errno) ?? unknown();
+  const named = path !== undefined && !PATHLESS.has(syscall);
+  const from = named ? asReported(path) : undefined;
+  const to = named && dest !== undefined ? asReported(dest) : undefined;
   let message = `${code}: ${description}, ${syscall}`;
-  if (path !== undefined) message += ` '${path}'`;
-  if (dest !== undefined) message += ` -> '${dest}'`;
+  if (from !== undefined) message += ` '${from}'`;
+  if (to !== undefined) message += ` -> '${to}'`;
 
-  // The stack here leads only to the event loop. It is taken later, where it leads to the caller.
-  const { stackTraceLimit } = Error;
-  Reflect.set(Error, 'stackTraceLimit', 0);
-  const error: NodeJS.ErrnoException & { dest?: string } = new Error(message);
-  Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
-
-  error.errno = errno;
+  const error: NodeJS.ErrnoException & { dest?: string } = withoutStack(message);
+  error.errno = errno | 0;
   error.code = code;
   error.syscall = syscall;
-  if (path !== undefined) error.path = path;
-  if (dest !== undefined) error.dest = dest;
+  if (from !== undefined) error.path = from;
+  if (to !== undefined) error.dest = to;
   return error;
 }
 
-export function errorOf(slot: Slot): Error {
-  const syscall = slot.failedSyscall();
-  if (PATHLESS.has(syscall)) return systemError(slot.ret | 0, syscall);
-  const dest = slot.dest === undefined ? undefined : Buffer.from(slot.dest).toString();
-  return systemError(slot.ret | 0, syscall, slot.failedPath(), dest);
+/** The file is in place, so its write must not reject. */
+export function warnNotSynced(path: Path): void {
+  const message = `batchfs wrote '${asReported(path)}', but could not sync its folder`;
+  process.emitWarning(message, { code: 'BATCHFS_NOT_SYNCED' });
 }

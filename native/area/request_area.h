@@ -3,62 +3,73 @@
 // request_thread's half of this file.
 #pragma once
 
-#include "area/run.h"
+#include <optional>
+
 #include "area/syscall_info.h"
 #include "memory/mapping.h"
 
 namespace batchfs {
 
-// Single calls and batch items queue separately, so that neither kind can starve the other.
-constexpr uint32_t kLanes = 2;
+using Word = std::atomic<uint32_t>;
 
 // Positions run freely and wrap. A slot is in one ring at most, so no ring can overflow.
 struct Ring {
-  alignas(kCacheLineBytes) std::atomic<uint32_t> head;
-  alignas(kCacheLineBytes) std::atomic<uint32_t> tail;
-  alignas(kCacheLineBytes) std::array<std::atomic<uint32_t>, kMaxSlots> entries;
+  alignas(kCacheLineBytes) Word head;
+  alignas(kCacheLineBytes) Word tail;
+  alignas(kCacheLineBytes) std::array<Word, kMaxSlots> entries;
+};
+
+// What each side must know of the other to leave out a wake-up.
+struct Signals {
+  // The request_thread's own.
+  alignas(kCacheLineBytes) Word awaited;  // Requests that keep the process alive.
+  Word listening;                         // The event loop will look for results.
+
+  alignas(kCacheLineBytes) Word searching;  // exec_threads that will look before they do anything.
+  alignas(kCacheLineBytes) Word awake;      // exec_threads that are not waiting.
+  Word watching;                            // The supervisor will look within a tick.
+  Word stalled;  // A thread is stuck: runs may hold results though they have not completed.
+  alignas(kCacheLineBytes) Word posted;  // Shared works that have steps left to begin.
 };
 
 struct SharedMemory {
+  Signals signals;
   std::array<syscall_info, kMaxSlots> slots;
-  std::array<Ring, kLanes> submitted;
-  Ring returned;   // Claimed by a thread that then stalled. Only the supervisor adds to it.
+  Ring submitted;
   Ring completed;  // Holds index + 1: zero marks an entry that is reserved but not yet written.
-  alignas(kCacheLineBytes) std::atomic<uint32_t> awaited;  // Requests that JavaScript waits for.
-  alignas(kCacheLineBytes) std::atomic<uint32_t> awake;    // exec_threads that are not waiting.
 };
 
 class RequestArea {
  public:
-  void map() { shared_ = map_zeroed<SharedMemory>(); }
+  void map();
 
-  // Puts one more page of slots into use and returns their payloads. Request_thread only.
-  Payload* add_page();
+  // Puts one more group of slots into use and returns their payloads. Request_thread only.
+  Payload* add_group();
 
   SharedMemory& shared() const { return *shared_; }
+  Signals& signals() const { return shared_->signals; }
   syscall_info& slot(SlotIndex index) const { return shared_->slots[index]; }
   Payload& payload(SlotIndex index) const {
-    return payloads_[index / kSlotsPerPage].get()[index % kSlotsPerPage];
+    return payloads_[index / kSlotsPerGroup].get()[index % kSlotsPerGroup];
   }
 
-  // Takes the oldest requests of `first_lane`, or else of the other lane: one, or up to a
-  // `share`th of those that wait there. False if there are none.
-  bool claim(Run& run, uint32_t first_lane, uint32_t share);
-  void give_back(SlotIndex index);
-  void prefetch(SlotIndex index) const;
+  // Takes the oldest request.
+  std::optional<SlotIndex> claim();
   // HASCALL to EXECUTING. False if the slot is in any other state.
   bool begin(SlotIndex index);
   // EXECUTING to COMPLETED.
   void complete(SlotIndex index, double ret);
 
-  uint32_t backlog() const;   // Submitted and not claimed.
+  uint32_t queued() const;  // Submitted and not claimed.
+  uint32_t backlog() const { return queued() + signals().posted; }
   uint32_t unreaped() const;  // Completed and not taken.
-  bool has_result() const;    // The oldest completion is ready to be taken.
+  // The oldest completion is ready to be taken, or a stall is to be looked into.
+  bool has_news() const;
 
  private:
   Mapping<SharedMemory> shared_;
-  std::array<Mapping<Payload>, kMaxSlots / kSlotsPerPage> payloads_;
-  uint32_t pages_ = 0;
+  std::array<Mapping<Payload>, kMaxSlots / kSlotsPerGroup> payloads_;
+  uint32_t groups_ = 0;
 };
 
 }  // namespace batchfs

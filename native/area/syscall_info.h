@@ -1,9 +1,8 @@
-// The slot layout. This is its only definition: addon.cc hands the offsets to TypeScript.
+// The slot layout. This is its only definition: binding/addon.cc hands the offsets to TypeScript.
 #pragma once
 
 #include <array>
 #include <atomic>
-#include <climits>
 #include <cstddef>
 #include <cstdint>
 
@@ -15,7 +14,6 @@ namespace batchfs {
 enum class State : uint32_t { NONE, HASCALL, EXECUTING, COMPLETED };
 
 constexpr size_t kCacheLineBytes = 64;
-constexpr size_t kPageBytes = 4096;
 
 // The request_thread withdraws a request by storing this in `num`, in any state.
 constexpr uint32_t kCancelled = 0;
@@ -30,20 +28,15 @@ struct alignas(kCacheLineBytes) syscall_info {
 };
 static_assert(sizeof(syscall_info) == kCacheLineBytes);
 
-constexpr uint32_t kSlotsPerPage = kPageBytes / sizeof(syscall_info);
+using SlotIndex = uint32_t;
 constexpr uint32_t kMaxSlots = 65536;
+constexpr uint32_t kSlotsPerGroup = 256;  // Payloads are mapped so many at a time.
 
-// A path is cut off here. What is left still exceeds PATH_MAX, so the kernel refuses it as usual.
-constexpr size_t kPathBytes = PATH_MAX + 16;
-constexpr size_t kInlineBytes = size_t{64} * 1024;
-constexpr size_t kRecordFields = 18;
-
-// What a pointer argument would point to. Each slot has one, so no address ever crosses over.
+// What a pointer argument would point to: paths on the way in, and a short result on the way out.
+// Each slot has one, so no address ever crosses over. Longer things are attached
+// (ops/attachment.h).
 struct alignas(kCacheLineBytes) Payload {
-  std::array<char, 16> failed_syscall;
-  std::array<double, kRecordFields> record;  // stat and statfs fields; int64 on request.
-  std::array<char, kPathBytes> path;
-  std::array<char, kInlineBytes> data;  // A second path, bytes to write, or bytes read.
+  std::array<char, 512> bytes;
 };
 
 }  // namespace batchfs

@@ -24,66 +24,74 @@ LoopLink* LoopLink::open(uv_loop_t* loop, std::shared_ptr<Pool> pool, Execute ex
     delete link;
     return nullptr;
   }
+  uv_prepare_init(loop, &link->sentry_);
   uv_idle_init(loop, &link->poller_);
-  link->bell_.data = link->poller_.data = link;
-  uv_unref(as_handle(link->bell_));
-  uv_unref(as_handle(link->poller_));
+  for (uv_handle_t* handle :
+       {as_handle(link->bell_), as_handle(link->sentry_), as_handle(link->poller_)}) {
+    handle->data = link;
+    uv_unref(handle);
+  }
   return link;
 }
 
 int LoopLink::wakeup() {
-  // deliver() decides how to listen once JavaScript has finished.
-  if (delivering_) return async_syscall_wakeup(*pool_, Listen::kPolling);
-
-  set_awaiting(pool_->area.shared().awaited > 0);
-  // In a run of back-to-back calls, keep the loop turning for a moment instead of letting it sleep:
-  // timers and sockets are served as ever, and the result is seen without two context switches.
-  const auto allowance = pool_->crew.spin_allowance();
-  if (awaiting_ && pool_->crew.calls_are_dense() && allowance.count() > 0) {
-    poll_deadline_ = Clock::now() + allowance;
-    uv_idle_start(&poller_, [](uv_idle_t* poller) { link_of(poller).poll(); });
-    return async_syscall_wakeup(*pool_, Listen::kPolling);
-  }
-  uv_idle_stop(&poller_);
-  return async_syscall_wakeup(*pool_);
+  if (pool_->area.signals().listening != 0) return async_syscall_wakeup(*pool_, Listen::kPolling);
+  set_listening(true);
+  return async_syscall_wakeup(*pool_);  // The sentry may have had its turn in this round already.
 }
 
-void LoopLink::poll() {
-  if (pool_->area.has_result()) {
-    deliver();
-  } else if (Clock::now() >= poll_deadline_) {
+// In a run of back-to-back calls, the loop keeps turning for a moment instead of sleeping: timers
+// and sockets are served as ever, and a result is seen without two context switches.
+void LoopLink::before_sleep() {
+  const RequestArea& area = pool_->area;
+  bool polls = area.has_news();
+  if (!polls && area.signals().awaited == 0) return set_listening(false);
+  if (!polls && pool_->crew.calls_are_dense()) {
+    const auto now = Clock::now();
+    if (!poll_deadline_) poll_deadline_ = now + pool_->crew.spin_allowance();
+    polls = now < *poll_deadline_;
+  }
+  if (polls) {
+    uv_idle_start(&poller_, [](uv_idle_t* poller) { link_of(poller).deliver(); });
+  } else {
     uv_idle_stop(&poller_);
     async_syscall_wakeup(*pool_);
   }
 }
 
 void LoopLink::deliver() {
-  if (client_ == nullptr) return;
+  if (client_ == nullptr || !pool_->area.has_news()) return;
   pool_->doorbell.disarm();
-  const bool nested = std::exchange(delivering_, true);
+  poll_deadline_.reset();
   client_->take_results();
-  delivering_ = nested;
-  if (client_ != nullptr) wakeup();
 }
 
-void LoopLink::set_awaiting(bool awaiting) {
-  if (std::exchange(awaiting_, awaiting) == awaiting) return;
-  (awaiting ? uv_ref : uv_unref)(as_handle(bell_));
-  client_->on_awaiting(awaiting);
+void LoopLink::set_listening(bool listening) {
+  pool_->area.signals().listening = listening;
+  if (listening) {
+    uv_ref(as_handle(bell_));
+    uv_prepare_start(&sentry_, [](uv_prepare_t* sentry) { link_of(sentry).before_sleep(); });
+  } else {
+    uv_unref(as_handle(bell_));
+    uv_prepare_stop(&sentry_);
+    uv_idle_stop(&poller_);
+    async_syscall_wakeup(*pool_);  // For abandoned requests, whose slots come back some day.
+  }
+  client_->on_listening(listening);
 }
 
 void LoopLink::close(std::function<void()> on_closed) {
   async_syscall_exit(*pool_);
   client_ = nullptr;
   on_closed_ = std::move(on_closed);
-  const auto closed = [](uv_handle_t* handle) {
-    LoopLink& link = link_of(handle);
-    if (--link.open_handles_ > 0) return;
-    link.on_closed_();
-    delete &link;
-  };
-  uv_close(as_handle(bell_), closed);
-  uv_close(as_handle(poller_), closed);
+  for (uv_handle_t* handle : {as_handle(bell_), as_handle(sentry_), as_handle(poller_)}) {
+    uv_close(handle, [](uv_handle_t* closed) {
+      LoopLink& link = link_of(closed);
+      if (--link.open_handles_ > 0) return;
+      link.on_closed_();
+      delete &link;
+    });
+  }
 }
 
 }  // namespace batchfs

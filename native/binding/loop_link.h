@@ -17,7 +17,7 @@ class LoopLink {
   class Client {
    public:
     virtual void take_results() = 0;
-    virtual void on_awaiting(bool awaiting) = 0;
+    virtual void on_listening(bool listening) = 0;
 
    protected:
     ~Client() = default;
@@ -27,7 +27,7 @@ class LoopLink {
   static LoopLink* open(uv_loop_t* loop, std::shared_ptr<Pool> pool, Execute execute,
                         Client& client);
 
-  // Announces new requests, or a change in how many are awaited. Returns async_syscall_wakeup's.
+  // Announces new requests. Returns async_syscall_wakeup's.
   int wakeup();
 
   // Exits the pool. `on_closed` runs once libuv has let go, and then the link frees itself.
@@ -37,18 +37,17 @@ class LoopLink {
   LoopLink(std::shared_ptr<Pool> pool, Client& client) : pool_(std::move(pool)), client_(&client) {}
   ~LoopLink() = default;
 
+  void before_sleep();
   void deliver();
-  void poll();
-  void set_awaiting(bool awaiting);
+  void set_listening(bool listening);
 
   std::shared_ptr<Pool> pool_;
-  Client* client_;  // Null once closed.
-  uv_async_t bell_{};
-  uv_idle_t poller_{};
-  Clock::time_point poll_deadline_;
-  bool delivering_ = false;
-  bool awaiting_ = false;
-  int open_handles_ = 2;
+  Client* client_;         // Null once closed.
+  uv_async_t bell_{};      // Wakes the loop, and keeps it alive.
+  uv_prepare_t sentry_{};  // Runs each time the loop is about to sleep.
+  uv_idle_t poller_{};     // Keeps it from sleeping.
+  std::optional<Clock::time_point> poll_deadline_;
+  int open_handles_ = 3;
   std::function<void()> on_closed_;
 };
 

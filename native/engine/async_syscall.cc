@@ -3,10 +3,14 @@
 #include <cerrno>
 
 #include "engine/spinner.h"
-#include "platform/disk_meter.h"
+#include "platform/thread.h"
 
 namespace batchfs {
 namespace {
+
+constexpr uint32_t kStepsPerTurn = 128;
+// While the request_thread is at work, a shorter queue is not worth another thread's wake-up.
+constexpr uint32_t kLongQueue = 16;
 
 // Completion in batches: while more requests wait than have completed, the request_thread is left
 // alone. Should the rest turn out slow, the supervisor rings at its next tick.
@@ -18,38 +22,123 @@ void announce(Pool& pool) {
 
 // Without a single thread nothing would ever run, so the requests fail instead of hanging.
 void refuse_backlog(Pool& pool) {
-  for (Run run; pool.area.claim(run, 0, 1);) {
-    while (const auto index = run.take_next()) {
-      if (!pool.area.begin(*index)) continue;
-      pool.area.payload(*index).failed_syscall = {"pthread_create"};
-      pool.area.complete(*index, -EAGAIN);
-    }
+  while (const auto index = pool.area.claim()) {
+    if (!pool.area.begin(*index)) continue;
+    pool.area.slot(*index).arg = {};
+    pool.area.complete(*index, -EAGAIN);
   }
 }
 
-// False on a slot in no valid state.
-bool execute_run(Pool& pool, Crew::Member& self) {
-  RequestArea& area = pool.area;
-  Run& run = self.run();
-  bool valid = true;
-  for (std::optional<SlotIndex> index; !pool.exiting && (index = run.take_next());) {
-    if (!area.begin(*index)) {
-      valid = false;
-      continue;
-    }
-    if (const auto next = run.peek_next()) area.prefetch(*next);
-    self.set_executing(true);
-    const double ret = pool.execute(area.slot(*index), area.payload(*index));
-    self.set_executing(false);
+class ExecThread final : private Turn {
+ public:
+  explicit ExecThread(Pool& pool) : pool_(pool), area_(pool.area), self_(pool.crew) {}
 
+  // One new request, then one turn at a shared work: neither kind can starve the other.
+  int run() {
+    while (!pool_.exiting) {
+      const bool needed = !pool_.crew.overstaffed();
+      const auto index = needed ? area_.claim() : std::nullopt;
+      if (index && !execute(*index)) return -1;
+      const bool took_turn = needed && take_turn();
+      if (!index && !took_turn && !rest()) break;
+    }
+    return 1;
+  }
+
+ private:
+  bool execute(SlotIndex index) {
+    if (!area_.begin(index)) return false;
+    begin_steps();
+    const Outcome outcome = pool_.execute(index);
+    self_.end_steps();
+    if (outcome.work != nullptr) {
+      pool_.board.open(*outcome.work, index);
+    } else {
+      complete(index, outcome.ret);
+    }
+    return true;
+  }
+
+  bool take_turn() {
+    work_ = pool_.board.join();
+    if (work_ == nullptr) return false;
+    steps_left_ = kStepsPerTurn;
+    begin_steps();
+    work_->take(*this);
+    const bool ended = pool_.board.leave(*work_);
+    const double ret = ended ? work_->finish() : 0;
+    self_.end_steps();
+    if (ended) {
+      complete(work_->slot(), ret);
+    } else {
+      pool_.supervisor.watch();  // If the others at it are stuck, our steps must still be reported.
+    }
+    return true;
+  }
+
+  bool goes_on() override {
+    self_.begin_step();
+    return --steps_left_ > 0 && area_.queued() == 0 && !pool_.exiting;
+  }
+
+  void invite() override {
+    pool_.board.repost(*work_);
+    pool_.crew.recruit();
+  }
+
+  // A step may block, so whatever waits behind it needs someone else to see to it.
+  void begin_steps() {
+    spinner_.found_work();
+    self_.set_searching(false);
+    if (const uint32_t backlog = area_.backlog()) {
+      pool_.supervisor.watch();
+      const bool pays =
+          backlog >= kLongQueue || area_.signals().posted > 0 || pool_.doorbell.armed();
+      if (pays) pool_.crew.recruit();
+    }
+    self_.begin_step();
+  }
+
+  void complete(SlotIndex index, double ret) {
     // Before completing: the caller's next request must find us searching, and wake nobody.
-    if (run.remaining() == 0 && area.backlog() == 0) self.set_searching(true);
-    area.complete(*index, ret);
+    if (area_.backlog() == 0) self_.set_searching(true);
+    area_.complete(index, ret);
+    announce(pool_);
   }
-  return valid;
-}
+
+  // False if the thread should end.
+  bool rest() {
+    const auto has_news = [this] { return area_.backlog() > 0 || pool_.exiting; };
+    self_.set_searching(true);
+    const bool spinning_paid = spinner_.spin_until(has_news, pool_.crew.spin_allowance());
+    pool_.crew.set_calls_are_dense(spinning_paid);
+    if (spinning_paid) return true;
+    // Whoever counted on our search may find all the others stuck.
+    self_.set_searching(false);
+    if (area_.backlog() > 0) pool_.supervisor.watch();
+    return self_.wait();
+  }
+
+  Pool& pool_;
+  RequestArea& area_;
+  Crew::Member self_;
+  Spinner spinner_;
+  Work* work_ = nullptr;
+  uint32_t steps_left_ = 0;
+};
 
 }  // namespace
+
+Pool::Pool()
+    : crew(area,
+           [this] {
+             return start_thread("batchfs-exec",
+                                 [pool = shared_from_this()] { async_syscall_exec(*pool); });
+           }),
+      supervisor(area, board, crew, doorbell, [this] {
+        return start_thread("batchfs-watch",
+                            [pool = shared_from_this()] { pool->supervisor.run(); });
+      }) {}
 
 int async_syscall_init(Pool& pool, Execute execute, std::function<void()> resume) {
   try {
@@ -62,45 +151,21 @@ int async_syscall_init(Pool& pool, Execute execute, std::function<void()> resume
   return 0;
 }
 
-int async_syscall_exec(Pool& pool) {
-  RequestArea& area = pool.area;
-  Crew::Member self(pool.crew);
-  Spinner spinner;
-  DiskMeter disk;
-  uint32_t turn = 0;  // Alternates the lane that is asked first.
-
-  while (!pool.exiting) {
-    if (pool.crew.overstaffed() || !area.claim(self.run(), turn++, pool.crew.share())) {
-      const auto has_news = [&] { return area.backlog() > 0 || pool.exiting; };
-      self.set_searching(true);
-      const bool spinning_paid = spinner.spin_until(has_news, pool.crew.spin_allowance());
-      pool.crew.set_calls_are_dense(spinning_paid);
-      if (!spinning_paid && !self.wait()) break;
-      continue;
-    }
-    spinner.found_work();
-
-    // An operation may block, so whatever queues behind it needs someone else to see to it.
-    self.set_searching(false);
-    if (self.run().remaining() > 1) pool.supervisor.watch();
-    if (area.backlog() > 0) pool.crew.recruit();
-
-    const bool valid = execute_run(pool, self);
-    announce(pool);
-    if (!valid) return -1;
-    if (area.backlog() > 0 && disk.has_moved()) pool.supervisor.report_disk_read();
-  }
-  return 1;
-}
+int async_syscall_exec(Pool& pool) { return ExecThread(pool).run(); }
 
 int async_syscall_wakeup(Pool& pool, Listen listen) {
-  const bool resumed = pool.area.backlog() > 0 && pool.crew.recruit();
-  if (pool.crew.size() == 0) refuse_backlog(pool);
-
+  const Signals& signals = pool.area.signals();
+  bool resumed = false;
+  if (pool.area.backlog() > 0) {
+    // A request_thread that is about to sleep leaves a core free. One that polls does not.
+    if (listen == Listen::kDoorbell || signals.awake == 0) resumed = pool.crew.recruit();
+    if (pool.crew.size() == 0) refuse_backlog(pool);
+    if (signals.searching == 0 && pool.area.backlog() > 0) pool.supervisor.watch();
+  }
   if (listen == Listen::kDoorbell) {
     // We arm and then look; an exec_thread completes and then checks the bell. One sees the other.
     pool.doorbell.arm();
-    if (pool.area.has_result()) announce(pool);
+    if (pool.area.has_news()) announce(pool);
   }
   return resumed ? 1 : 0;
 }

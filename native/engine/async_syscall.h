@@ -5,23 +5,33 @@
 #include <memory>
 
 #include "area/request_area.h"
+#include "engine/board.h"
 #include "engine/crew.h"
 #include "engine/doorbell.h"
 #include "engine/supervisor.h"
 
 namespace batchfs {
 
-// Runs the operation in a slot and returns its `ret`. Must not throw.
-using Execute = std::function<double(syscall_info&, Payload&)>;
+// An operation either ends at once, or leaves a work that lives until its slot has completed.
+struct Outcome {
+  double ret = 0;
+  Work* work = nullptr;
+};
+
+// Runs the operation in a slot. Must not throw.
+using Execute = std::function<Outcome(SlotIndex)>;
 
 // Every thread holds a share of its pool, because a blocked thread can never be joined: the
 // memory goes when the last one leaves, however long after the request_thread.
 struct Pool : std::enable_shared_from_this<Pool> {
-  Execute execute;
+  Pool();
+
   RequestArea area;
+  Execute execute;
   Doorbell doorbell;
-  Crew crew{*this};
-  Supervisor supervisor{*this};
+  Board board{area};
+  Crew crew;
+  Supervisor supervisor;
   std::atomic<bool> exiting{false};
 };
 

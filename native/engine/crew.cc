@@ -1,15 +1,13 @@
 #include "engine/crew.h"
 
-#include <sys/syscall.h>
-#include <unistd.h>
-
 #include <algorithm>
-
-#include "engine/async_syscall.h"
-#include "platform/thread.h"
+#include <utility>
 
 namespace batchfs {
 namespace {
+
+// More are started only as a backlog calls for them, so that a first call is quick on many cores.
+constexpr uint32_t kThreadsAtFirst = 4;
 
 void erase(std::vector<Crew::Member*>& members, const Crew::Member* member) {
   members.erase(std::remove(members.begin(), members.end(), member), members.end());
@@ -17,7 +15,7 @@ void erase(std::vector<Crew::Member*>& members, const Crew::Member* member) {
 
 }  // namespace
 
-Crew::Member::Member(Crew& crew) : crew_(crew), tid_(static_cast<pid_t>(syscall(SYS_gettid))) {
+Crew::Member::Member(Crew& crew) : crew_(crew) {
   const std::lock_guard lock(crew_.mutex_);
   crew_.members_.push_back(this);
 }
@@ -30,42 +28,41 @@ Crew::Member::~Member() {
 void Crew::Member::resign() {
   resigned_ = true;
   set_searching(false);
-  if (awake_) --crew_.awake();
+  if (awake_) --crew_.signals().awake;
   erase(crew_.waiting_, this);
   erase(crew_.members_, this);
-  if (--crew_.size_ == 0) crew_.emptied_.notify_all();
-  if (crew_.pool_.area.backlog() > 0) crew_.recruit_locked();
+  --crew_.size_;
+  if (crew_.area_.backlog() > 0) crew_.recruit_locked();
 }
 
 void Crew::Member::set_searching(bool searching) {
-  if (searching == searching_) return;
-  searching_ = searching;
+  if (std::exchange(searching_, searching) == searching) return;
   if (searching) {
-    ++crew_.searching_;
+    ++crew_.signals().searching;
   } else {
-    --crew_.searching_;
+    --crew_.signals().searching;
   }
 }
 
 bool Crew::Member::wait() {
   std::unique_lock lock(crew_.mutex_);
-  Pool& pool = crew_.pool_;
   const Settings& settings = crew_.settings_;
+  Signals& signals = crew_.signals();
 
-  // We step down and then look; the request_thread submits and then looks for a searcher. One of
+  // We step down and then look; the request_thread submits and then looks for someone awake. One of
   // us sees the other, so no wake-up is lost.
   set_searching(false);
-  --crew_.awake();
+  --signals.awake;
   awake_ = false;
   crew_.waiting_.push_back(this);
-  crew_.limit_ = std::min(crew_.limit_.load(), crew_.awake() + settings.threads);
-  if (pool.area.backlog() > 0) crew_.recruit_locked();
+  crew_.limit_ = std::min(crew_.limit_.load(), signals.awake + settings.threads);
+  if (crew_.area_.backlog() > 0) crew_.recruit_locked();
 
   const auto deadline = std::chrono::steady_clock::now() + settings.retire_after;
   while (!awake_) {
     const bool extra = crew_.size_ > settings.threads;
     const bool expired = extra && std::chrono::steady_clock::now() >= deadline;
-    if (pool.exiting || expired || crew_.size_ > settings.max_threads) {
+    if (crew_.dismissed_ || expired || crew_.size_ > settings.max_threads) {
       resign();
       return false;
     }
@@ -75,18 +72,16 @@ bool Crew::Member::wait() {
       call_.wait(lock);
     }
   }
-  steering_.release();
   searching_ = true;  // Whoever resumed us has counted us in.
   return true;
 }
 
 // The lists never grow again, so nothing that holds the mutex can run out of memory.
-Crew::Crew(Pool& pool) : pool_(pool) {
+Crew::Crew(RequestArea& area, std::function<bool()> start_thread)
+    : area_(area), start_thread_(std::move(start_thread)) {
   members_.reserve(kMaxThreads);
   waiting_.reserve(kMaxThreads);
 }
-
-std::atomic<uint32_t>& Crew::awake() const { return pool_.area.shared().awake; }
 
 void Crew::configure(const Settings& settings) {
   const std::lock_guard lock(mutex_);
@@ -99,57 +94,56 @@ void Crew::configure(const Settings& settings) {
   }
 }
 
+Settings Crew::settings() {
+  const std::lock_guard lock(mutex_);
+  return settings_;
+}
+
 void Crew::admit() {
   ++size_;
-  ++awake();
-  ++searching_;
+  ++signals().awake;
+  ++signals().searching;
 }
 
 bool Crew::start_one() {
-  if (pool_.exiting) return false;
-  const auto run = [pool = pool_.shared_from_this()] { async_syscall_exec(*pool); };
-  if (!start_thread("batchfs-exec", run)) return false;
+  if (dismissed_ || !start_thread_()) return false;
   admit();  // In time: the new thread's first step is to take the mutex that we hold.
   return true;
 }
 
 bool Crew::recruit() {
-  if (searching_ > 0 || (awake() >= limit_ && pool_.supervisor.watching())) return false;
+  if (signals().searching > 0 || signals().awake >= limit_) return false;
   const std::lock_guard lock(mutex_);
   return recruit_locked();
 }
 
 bool Crew::recruit_locked() {
-  if (pool_.exiting) return false;
-  const uint32_t backlog = pool_.area.backlog();
+  if (dismissed_) return false;
+  Signals& shared = signals();
   bool resumed = false;
-  while (size_ < settings_.threads && start_one()) resumed = true;
+  while (size_ < std::min(settings_.threads, kThreadsAtFirst) && start_one()) resumed = true;
   // At most double the crew, and leave the rest to those we resume. By then the request_thread has
   // gone to sleep, so they find its core free instead of piling onto another.
-  const uint32_t wanted = std::min(backlog, std::max(awake().load(), 1U));
-  while (searching_ < wanted && awake() < limit_) {
+  const uint32_t wanted = std::min(area_.backlog(), std::max(shared.awake.load(), 1U));
+  while (shared.searching < wanted && shared.awake < limit_) {
     if (!waiting_.empty()) {
       Member* member = waiting_.back();
       waiting_.pop_back();
       member->awake_ = true;
-      ++awake();
-      ++searching_;
-      if (backlog >= Steering::kWorthwhileBacklog) member->steering_.away_from_here(member->tid_);
+      ++shared.awake;
+      ++shared.searching;
       member->call_.notify_one();
     } else if (size_ >= settings_.max_threads || !start_one()) {
       break;
     }
     resumed = true;
   }
-  if (backlog > 0 && searching_ == 0 && size_ > 0) pool_.supervisor.watch();
   return resumed;
 }
 
-void Crew::compensate(uint32_t blocked, uint32_t at_least) {
+void Crew::set_limit(uint32_t limit) {
   const std::lock_guard lock(mutex_);
-  // With every thread blocked there is no telling how deep the device's queue goes: double.
-  const uint32_t runnable = std::max(settings_.threads, blocked >= awake() ? blocked : 0);
-  limit_ = std::min(std::max(blocked + runnable, at_least), settings_.max_threads);
+  limit_ = std::clamp(limit, settings_.threads, settings_.max_threads);
   recruit_locked();
 }
 
@@ -159,37 +153,28 @@ void Crew::rouse_all() {
 
 void Crew::dismiss() {
   const std::lock_guard lock(mutex_);
+  dismissed_ = true;
   rouse_all();
 }
 
-void Crew::await_departure(std::chrono::milliseconds patience) {
-  std::unique_lock lock(mutex_);
-  emptied_.wait_for(lock, patience, [this] { return size_ == 0; });
-}
-
-bool Crew::overstaffed() const { return awake() > limit_; }
-
-uint32_t Crew::share() const { return pool_.supervisor.watching() ? 2 * limit_ : kMaxSlots; }
-
-bool Crew::reclaim_stalled_runs() {
+Crew::Census Crew::take_census() {
   const std::lock_guard lock(mutex_);
-  bool any_new = false;
+  Census census;
+  census.awake = signals().awake;
   for (Member* member : members_) {
-    any_new |= member->run_.visit([this](SlotIndex index) { pool_.area.give_back(index); });
+    const uint32_t pulse = member->pulse();
+    const bool moved = std::exchange(member->pulse_seen_, pulse) != pulse;
+    census.moved |= moved;
+    census.stuck += !moved && pulse % 2 == 1;
+    if (!moved && !member->awake_) continue;
+    const auto cpu = member->clock_.read();
+    census.cpu += cpu - std::exchange(member->cpu_seen_, cpu);
   }
-  return any_new;
-}
-
-void Crew::list_executing(std::vector<pid_t>& tids) {
-  const std::lock_guard lock(mutex_);
-  tids.clear();
-  for (const Member* member : members_) {
-    if (member->executing_.load(std::memory_order_relaxed)) tids.push_back(member->tid_);
-  }
+  return census;
 }
 
 std::chrono::microseconds Crew::spin_allowance() const {
-  const bool room = awake() < cores_ && searching_ <= 1 && !overstaffed();
+  const bool room = signals().awake < cores_ && signals().searching <= 1 && !overstaffed();
   return room ? spin_.load() : std::chrono::microseconds::zero();
 }
 

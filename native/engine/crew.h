@@ -1,20 +1,16 @@
 // The exec_threads as a group: who is awake, who waits, and how many there may be.
 #pragma once
 
-#include <sys/types.h>
-
 #include <chrono>
 #include <condition_variable>
+#include <functional>
 #include <mutex>
 #include <vector>
 
-#include "area/run.h"
-#include "area/syscall_info.h"
-#include "platform/steering.h"
+#include "area/request_area.h"
+#include "platform/system.h"
 
 namespace batchfs {
-
-struct Pool;
 
 constexpr uint32_t kMaxThreads = 1024;
 
@@ -36,77 +32,87 @@ class Crew {
     Member(const Member&) = delete;
     Member& operator=(const Member&) = delete;
 
-    // A searching thread promises to look at the rings again before it executes or waits.
+    // A searching thread promises to look at the backlog again before it executes or waits.
     void set_searching(bool searching);
-    void set_executing(bool executing) { executing_.store(executing, std::memory_order_relaxed); }
 
-    Run& run() { return run_; }
+    // The pulse is odd during a step, and changes with each. Only its own thread writes it.
+    void begin_step() { set_pulse((pulse() + 1) | 1U); }
+    void end_steps() { set_pulse(pulse() + 1); }
 
     // Waits until there is work. False if the thread should end instead.
     bool wait();
 
    private:
     friend class Crew;
+    uint32_t pulse() const { return pulse_.load(std::memory_order_relaxed); }
+    void set_pulse(uint32_t pulse) { pulse_.store(pulse, std::memory_order_relaxed); }
     void resign();
 
     Crew& crew_;
-    const pid_t tid_;
-    Run run_;
-    std::atomic<bool> executing_{false};
-    std::condition_variable call_;
-    Steering steering_;
+    const platform::CpuClock clock_ = platform::CpuClock::of_this_thread();
+    std::atomic<uint32_t> pulse_{0};
     bool searching_ = true;
-    bool awake_ = true;  // This and `resigned_` are guarded by the crew's mutex.
+    // The rest is guarded by the crew's mutex.
+    std::condition_variable call_;
+    bool awake_ = true;
     bool resigned_ = false;
+    uint32_t pulse_seen_ = 0;
+    std::chrono::nanoseconds cpu_seen_ = clock_.read();
   };
 
-  explicit Crew(Pool& pool);
+  // What the threads have done since the last census.
+  struct Census {
+    uint32_t awake = 0;
+    uint32_t stuck = 0;  // In the same step as then.
+    bool moved = false;
+    std::chrono::nanoseconds cpu{0};
+  };
+
+  // `start_thread` starts one that calls async_syscall_exec, or returns false.
+  Crew(RequestArea& area, std::function<bool()> start_thread);
 
   void configure(const Settings& settings);
+  Settings settings();
   // Counts in a thread that is about to call async_syscall_exec.
   void admit();
-  // Sees to it that the backlog gets a thread, now or through the supervisor. True if it resumed
-  // or started one.
+  // Resumes or starts threads for the backlog, as far as the limit allows. True if it did.
   bool recruit();
-  // Lets `threads` threads run beside the `blocked` ones, and `at_least` in all.
-  void compensate(uint32_t blocked, uint32_t at_least);
   void dismiss();
-  // Gives the threads a moment to end after exit. Blocked ones are left behind.
-  void await_departure(std::chrono::milliseconds patience);
+
+  Census take_census();
+  // How many threads may be awake. It is kept within the settings.
+  uint32_t limit() const { return limit_; }
+  void set_limit(uint32_t limit);
 
   uint32_t size() const { return size_; }
-  bool overstaffed() const;
-  // A thread claims this fraction of a queue: small enough for all to end at about the same time.
-  uint32_t share() const;
-  // Returns stalled runs to the area. True if some run is still new, and so may yet stall.
-  bool reclaim_stalled_runs();
-  void list_executing(std::vector<pid_t>& tids);
+  bool overstaffed() const { return signals().awake > limit_; }
 
   // How long a thread may spin: not at all unless that leaves a core for the request_thread.
   std::chrono::microseconds spin_allowance() const;
   bool calls_are_dense() const { return dense_.load(std::memory_order_relaxed); }
-  void set_calls_are_dense(bool dense) { dense_.store(dense, std::memory_order_relaxed); }
+  void set_calls_are_dense(bool dense) {
+    if (dense != calls_are_dense()) dense_.store(dense, std::memory_order_relaxed);
+  }
 
  private:
-  std::atomic<uint32_t>& awake() const;
+  Signals& signals() const { return area_.signals(); }
   bool recruit_locked();
   bool start_one();
   void rouse_all();
 
-  Pool& pool_;
+  RequestArea& area_;
+  const std::function<bool()> start_thread_;
   std::mutex mutex_;
-  std::condition_variable emptied_;
   Settings settings_;
+  bool dismissed_ = false;
   std::vector<Member*> members_;
   std::vector<Member*> waiting_;  // A stack: warm threads get the work and cold ones retire.
 
   // Written under the mutex, read without it.
-  std::atomic<uint32_t> size_{0};
-  std::atomic<uint32_t> limit_{1};  // How many may be awake.
+  alignas(kCacheLineBytes) std::atomic<uint32_t> size_{0};
+  std::atomic<uint32_t> limit_{1};
   std::atomic<uint32_t> cores_{1};
   std::atomic<std::chrono::microseconds> spin_{};
-
-  alignas(kCacheLineBytes) std::atomic<uint32_t> searching_{0};
   std::atomic<bool> dense_{false};
 };
 

@@ -4,6 +4,8 @@
 #include <chrono>
 #include <utility>
 
+#include "platform/thread.h"
+
 namespace batchfs {
 
 using Clock = std::chrono::steady_clock;
@@ -41,14 +43,6 @@ class Spinner {
   // A gap that was slept through includes two wake-ups, which spinning would have saved.
   static constexpr int kWakeSlack = 4;
   static constexpr int kMaxPenalty = 63;
-
-  static void relax() {
-#if defined(__x86_64__)
-    __builtin_ia32_pause();
-#elif defined(__aarch64__)
-    asm volatile("yield");
-#endif
-  }
 
   bool idle_ = false;
   Clock::time_point idle_since_;

@@ -1,91 +1,92 @@
 #include "engine/supervisor.h"
 
-#include <fcntl.h>
-
 #include <algorithm>
-#include <cstdio>
-#include <cstring>
-
-#include "engine/async_syscall.h"
-#include "platform/descriptor.h"
-#include "platform/thread.h"
+#include <utility>
 
 namespace batchfs {
 namespace {
 
-using std::chrono::microseconds;
-
-constexpr microseconds kTick{1000};
-constexpr microseconds kTickPerThread{100};  // Keeps the cost of looking under a tenth of a core.
-constexpr int kSightingsToBelieve = 3;       // In a row: fewer may be a passing kernel lock.
-constexpr uint32_t kDiskDepth = 16;          // Threads that keep a solid-state disk's queue busy.
-constexpr int kDiskReadScore = 2;            // A tick without one takes 1 off.
+constexpr std::chrono::milliseconds kTick{1};
 constexpr int kQuietTicksBeforeRest = 3;
-
-// Only the scheduler can tell a blocked thread from one that waits for a core, and more threads
-// would not help the second kind. When it cannot be asked, assume the kind that could hang us.
-bool is_blocked(pid_t tid) {
-  std::array<char, 64> text{};
-  (void)std::snprintf(text.data(), text.size(), "/proc/self/task/%d/stat", tid);
-  const Descriptor file(open(text.data(), O_RDONLY | O_CLOEXEC));
-  text.fill('\0');
-  if (!file || read(file.get(), text.data(), text.size() - 1) <= 0) return true;
-  return std::strstr(text.data(), ") R ") == nullptr;  // "<tid> (<name>) <state> ..."
-}
+constexpr int kIdleTicksToBelieve = 3;  // In a row: fewer may be a passing kernel lock.
+constexpr double kBusyShare = 0.7;      // Of the cores that the settings let us use.
 
 }  // namespace
 
-Supervisor::Supervisor(Pool& pool) : pool_(pool) { executing_.reserve(kMaxThreads); }
+Supervisor::Supervisor(RequestArea& area, Board& board, Crew& crew, Doorbell& doorbell,
+                       std::function<bool()> start_thread)
+    : area_(area),
+      board_(board),
+      crew_(crew),
+      doorbell_(doorbell),
+      start_thread_(std::move(start_thread)) {}
 
 void Supervisor::watch() {
-  if (watching_) return;
+  if (watching()) return;
   const std::lock_guard lock(mutex_);
-  if (!started_) {
-    const auto run = [pool = pool_.shared_from_this()] { pool->supervisor.run(); };
-    started_ = start_thread("batchfs-watch", run);
-  }
-  watching_ = started_;
+  if (!started_ && !dismissed_) started_ = start_thread_();
+  area_.signals().watching = started_;
   call_.notify_one();
 }
 
 void Supervisor::dismiss() {
   const std::lock_guard lock(mutex_);
+  dismissed_ = true;
   call_.notify_one();
 }
 
+bool Supervisor::await_tick() {
+  std::unique_lock lock(mutex_);
+  call_.wait(lock, [this] { return watching() || dismissed_; });
+  return !call_.wait_for(lock, kTick, [this] { return dismissed_; });
+}
+
 void Supervisor::run() {
-  const auto exiting = [this] { return pool_.exiting.load(); };
+  Signals& signals = area_.signals();
   int quiet_ticks = 0;
-  for (;;) {
-    {
-      std::unique_lock lock(mutex_);
-      call_.wait(lock, [&] { return watching_ || exiting(); });
-      if (call_.wait_for(lock, kTick + kTickPerThread * executing_.size(), exiting)) return;
-    }
+  bool unreported = false;
+  while (await_tick()) {
     // We stand down and then look. Whoever saw us watching before that is served below.
-    if (++quiet_ticks > kQuietTicksBeforeRest) watching_ = false;
-    const bool has_new_runs = pool_.crew.reclaim_stalled_runs();
-    if (has_new_runs || pool_.area.backlog() > 0) {
-      watching_ = true;
+    if (++quiet_ticks > kQuietTicksBeforeRest) signals.watching = 0;
+    const Crew::Census census = crew_.take_census();
+    const bool has_backlog = area_.backlog() > 0;
+    if (has_backlog || (census.moved && (census.awake > 0 || board_.has_unfinished()))) {
+      signals.watching = 1;
       quiet_ticks = 0;
-      tick();
-    } else if (!watching_) {
+    } else if (!watching()) {
       quiet_ticks = 0;
-      sightings_ = 0;
-      disk_score_ = 0;
     }
-    if (pool_.area.has_result()) pool_.doorbell.ring();
+
+    const bool idle = cores_were_idle(census);
+    idle_ticks_ = has_backlog && idle ? idle_ticks_ + 1 : 0;
+    if (has_backlog) adjust_crew(census);
+
+    unreported |= census.moved;
+    if (census.stuck > 0 && std::exchange(unreported, false)) signals.stalled = 1;
+    if (area_.has_news()) doorbell_.ring();
   }
 }
 
-void Supervisor::tick() {
-  pool_.crew.list_executing(executing_);
-  const auto blocked = std::count_if(executing_.begin(), executing_.end(), is_blocked);
-  sightings_ = blocked > 0 ? std::min(sightings_ + 1, kSightingsToBelieve) : 0;
-  const bool disk_read = disk_read_.exchange(false);
-  disk_score_ = std::clamp(disk_score_ + (disk_read ? kDiskReadScore : -1), 0, 4 * kDiskReadScore);
-  pool_.crew.compensate(sightings_ == kSightingsToBelieve ? static_cast<uint32_t>(blocked) : 0,
-                        disk_score_ > kDiskReadScore ? kDiskDepth : 0);
+// Threads that wait for a disk, a network or a lock use no CPU, however briefly each of them waits.
+bool Supervisor::cores_were_idle(const Crew::Census& census) {
+  const auto now = Clock::now();
+  const auto elapsed = now - std::exchange(last_tick_, now);
+  const auto request_cpu = request_thread_.read();
+  const auto used = census.cpu + request_cpu - std::exchange(request_cpu_seen_, request_cpu);
+  const Settings settings = crew_.settings();
+  return used < elapsed * kBusyShare * std::min(settings.threads, settings.cores);
+}
+
+// There is no telling how many of the waiting requests will block too, so the crew doubles.
+void Supervisor::adjust_crew(const Crew::Census& census) {
+  const uint32_t limit = crew_.limit();
+  const bool fully_staffed = census.awake >= limit;
+  if (census.stuck == census.awake || (fully_staffed && idle_ticks_ >= kIdleTicksToBelieve)) {
+    crew_.set_limit(2 * census.awake);
+    idle_ticks_ = 0;
+  } else {
+    crew_.set_limit(std::max(idle_ticks_ > 0 ? limit : limit - 1, census.stuck + 1));
+  }
 }
 
 }  // namespace batchfs

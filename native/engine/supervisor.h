@@ -1,43 +1,47 @@
-// Makes the pool elastic. While requests queue behind busy threads, it looks every millisecond or
-// so at how many of those are blocked in the kernel, and has the crew make up for them. It also
-// takes back the requests that a stalled thread had claimed. The rest of the time it sleeps.
+// A thread that looks at the crew every millisecond while requests wait behind others, and sleeps
+// otherwise. It adds threads when those that are awake are stuck, or leave the cores idle.
 #pragma once
 
-#include <sys/types.h>
-
-#include <atomic>
-#include <condition_variable>
-#include <mutex>
-#include <vector>
+#include "engine/board.h"
+#include "engine/crew.h"
+#include "engine/doorbell.h"
 
 namespace batchfs {
 
-struct Pool;
-
 class Supervisor {
  public:
-  explicit Supervisor(Pool& pool);
+  // `start_thread` starts one that calls run(), or returns false. Made on the request_thread.
+  Supervisor(RequestArea& area, Board& board, Crew& crew, Doorbell& doorbell,
+             std::function<bool()> start_thread);
 
-  // Starts the ticks. If its thread cannot be created, the pool works on at a fixed size.
   void watch();
-  // True only if another tick will come.
-  bool watching() const { return watching_; }
-  void report_disk_read() { disk_read_.store(true, std::memory_order_relaxed); }
+  bool watching() const { return area_.signals().watching != 0; }
   void dismiss();
+  void run();
 
  private:
-  void run();
-  void tick();
+  using Clock = std::chrono::steady_clock;
 
-  Pool& pool_;
+  bool await_tick();
+  void adjust_crew(const Crew::Census& census);
+  bool cores_were_idle(const Crew::Census& census);
+
+  RequestArea& area_;
+  Board& board_;
+  Crew& crew_;
+  Doorbell& doorbell_;
+  const std::function<bool()> start_thread_;
+
   std::mutex mutex_;
   std::condition_variable call_;
-  std::atomic<bool> watching_{false};
-  std::atomic<bool> disk_read_{false};
   bool started_ = false;
-  std::vector<pid_t> executing_;
-  int sightings_ = 0;
-  int disk_score_ = 0;  // One stray read adds no threads, and one quiet tick removes none.
+  bool dismissed_ = false;
+
+  // The supervisor's own.
+  const platform::CpuClock request_thread_ = platform::CpuClock::of_this_thread();
+  std::chrono::nanoseconds request_cpu_seen_{0};
+  Clock::time_point last_tick_;
+  int idle_ticks_ = 0;
 };
 
 }  // namespace batchfs

@@ -1,48 +1,62 @@
 #include "memory/arena.h"
 
-#include <sched.h>
-
 #include <algorithm>
+#include <atomic>
 
+#include "memory/bytes.h"
 #include "memory/huge_pages.h"
-#include "memory/mapping.h"
 
 namespace batchfs {
 namespace {
 
-constexpr size_t kMaxBlockBytes = kHugePageBytes;
-constexpr size_t kMaxSharingBytes = kMaxBlockBytes / 8;  // Bounds the waste at a block's end.
 constexpr size_t kMinItemsForABlock = 4;
 constexpr size_t kResultAlignment = 8;  // As in Node's pool, so typed arrays can view a result.
 
-size_t round_up(size_t size, size_t unit) { return (size + unit - 1) / unit * unit; }
+size_t thread_number() {
+  static std::atomic<size_t> threads{0};
+  thread_local const size_t number = threads++;
+  return number;
+}
+
+Arena::Block allocate(size_t expected) {
+  if (expected > kHugePageBytes / 2) return {take_huge_page(), kHugePageBytes};
+  const auto bytes = std::make_shared<Bytes>(expected);
+  return {{bytes, bytes->data()}, expected};
+}
 
 }  // namespace
 
 Arena::~Arena() {
-  for (const Block& block : open_) block.clear_unused();
+  for (const Shelf& shelf : shelves_) shelf.clear_unused();
 }
 
-void Arena::Block::clear_unused() const {
-  if (stale) std::fill_n(region.bytes.get() + used, region.size - used, '\0');
+void Arena::Shelf::clear_unused() const {
+  std::fill_n(block.bytes.get() + used, block.size - used, '\0');
 }
 
-std::optional<Placement> Arena::place(size_t size, size_t items_left, const Enrol& enrol) {
-  if (size > kMaxSharingBytes) return std::nullopt;
-  const size_t room = round_up(size, kResultAlignment);
-  Block& block = open_[static_cast<unsigned>(sched_getcpu()) % open_.size()];
+std::optional<Arena::Place> Arena::place(size_t size, size_t items_left) {
+  const size_t room = (size + kResultAlignment - 1) / kResultAlignment * kResultAlignment;
+  Shelf& shelf = shelves_[thread_number() % shelves_.size()];
+  const std::lock_guard lock(shelf.mutex);
 
-  if (block.used + room > block.region.size) {
+  if (shelf.used + room > shelf.block.size) {
     if (items_left < kMinItemsForABlock) return std::nullopt;
-    block.clear_unused();
     // Guess that the rest are like this one, so that a small batch keeps a small block alive.
-    const size_t expected = room * items_left;
-    const bool huge = expected > kMaxBlockBytes / 2;
-    const Region region = huge ? take_huge_page() : heap_region(std::calloc(1, expected), expected);
-    block = {region, blocks_.emplace_back(enrol(region)), huge};
+    const Block fresh = allocate(room * items_left);
+    shelf.clear_unused();
+    const std::lock_guard listing(mutex_);
+    blocks_.push_back(fresh);
+    shelf.block = fresh;
+    shelf.number = blocks_.size() - 1;
+    shelf.used = 0;
   }
-  block.used += room;
-  return Placement{block.region.bytes, block.id, block.used - room, block.stale ? room : 0};
+  const size_t offset = std::exchange(shelf.used, shelf.used + room);
+  return Place{shelf.block.bytes.get() + offset, room, shelf.number, offset};
+}
+
+Arena::Block Arena::block(size_t number) {
+  const std::lock_guard lock(mutex_);
+  return blocks_.at(number);
 }
 
 }  // namespace batchfs

@@ -3,40 +3,52 @@
 #pragma once
 
 #include <array>
-#include <functional>
+#include <memory>
+#include <mutex>
 #include <optional>
 #include <vector>
-
-#include "memory/region.h"
 
 namespace batchfs {
 
 class Arena {
  public:
-  using Enrol = std::function<RegionId(const Region&)>;
+  struct Block {
+    std::shared_ptr<char> bytes;
+    size_t size = 0;
+  };
+
+  // The taker must fill all of `room` bytes, with zeros where it has nothing else.
+  struct Place {
+    char* start;
+    size_t room;
+    size_t block;
+    size_t offset;
+  };
 
   Arena() = default;
   Arena(const Arena&) = delete;
   Arena& operator=(const Arena&) = delete;
   ~Arena();
 
-  // Empty if the result is better off in a buffer of its own. `enrol` names each new block.
-  std::optional<Placement> place(size_t size, size_t items_left, const Enrol& enrol);
-  const std::vector<RegionId>& blocks() const { return blocks_; }
+  // Empty if the result is better off in a buffer of its own. `items_left` sizes a new block.
+  std::optional<Place> place(size_t size, size_t items_left);
+  Block block(size_t number);
 
  private:
-  struct Block {
-    Region region;
-    RegionId id = RegionId::kNone;
-    bool stale = false;  // It did not start as zeros.
+  // Each thread fills a block of its own, roughly: two threads that fault on one huge page would
+  // each clear a copy.
+  struct alignas(64) Shelf {
+    std::mutex mutex;
+    Block block;
+    size_t number = 0;
     size_t used = 0;
 
     void clear_unused() const;
   };
 
-  // One for each core, roughly: two threads that fault on one huge page would each clear a copy.
-  std::array<Block, 4> open_;
-  std::vector<RegionId> blocks_;
+  std::array<Shelf, 4> shelves_;
+  std::mutex mutex_;
+  std::vector<Block> blocks_;
 };
 
 }  // namespace batchfs

@@ -21,15 +21,16 @@ char* take_spare() {
 // Maps twice the size, and keeps the aligned part.
 char* map_page() {
   char* start = map_zeroed<char>(2 * kHugePageBytes).release();
-  char* page = prefer_huge_pages(start, 2 * kHugePageBytes);
+  char* page = start + -reinterpret_cast<uintptr_t>(start) % kHugePageBytes;
   if (page > start) munmap(start, page - start);
   munmap(page + kHugePageBytes, start + kHugePageBytes - page);
+  platform::prefer_huge_pages(page, kHugePageBytes);  // One fault instead of 512.
   return page;
 }
 
 void recycle(char* page) {
-  // The kernel may take the memory back when it needs it, up to our next write.
-  if (madvise(page, kHugePageBytes, MADV_FREE) == 0) {
+  // The system may take the memory back when it needs it, up to our next write.
+  if (platform::let_system_reclaim(page, kHugePageBytes)) {
     for (auto& spare : spares) {
       char* vacant = nullptr;
       if (spare.compare_exchange_strong(vacant, page)) return;
@@ -40,10 +41,9 @@ void recycle(char* page) {
 
 }  // namespace
 
-Region take_huge_page() {
+std::shared_ptr<char> take_huge_page() {
   char* page = take_spare();
-  if (page == nullptr) page = map_page();
-  return {std::shared_ptr<char>(page, recycle), kHugePageBytes};
+  return {page == nullptr ? map_page() : page, recycle};
 }
 
 }  // namespace batchfs

@@ -1,12 +1,13 @@
-// Blocks of one huge page each, shared by every pool in the process. Up to 64 MiB of freed ones are
-// kept for reuse, because having the kernel clear a page costs as much as reading files into it.
+// Blocks of one huge page. A few are kept for reuse, because the system clears each fresh one.
 #pragma once
 
-#include "memory/region.h"
+#include <memory>
 
 namespace batchfs {
 
-// It may hold an earlier batch's bytes: all of it must be overwritten before anyone sees it.
-Region take_huge_page();
+constexpr size_t kHugePageBytes = size_t{2} * 1024 * 1024;
+
+// It may hold bytes from an earlier use.
+std::shared_ptr<char> take_huge_page();
 
 }  // namespace batchfs

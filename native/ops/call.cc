@@ -1,48 +1,73 @@
 #include "ops/call.h"
 
-#include <fcntl.h>
-
 #include <algorithm>
 
 namespace batchfs {
+namespace {
+
+constexpr std::array kSyscalls = {
+    "pthread_create", "dispatch", "malloc",   "cancel", "open",   "close",     "read",
+    "write",          "stat",     "lstat",    "fstat",  "statfs", "scandir",   "access",
+    "mkdir",          "mkdtemp",  "rmdir",    "unlink", "rename", "link",      "symlink",
+    "readlink",       "realpath", "copyfile", "chmod",  "fchmod", "chown",     "lchown",
+    "fchown",         "utime",    "lutime",   "futime", "fsync",  "fdatasync", "ftruncate",
+};
+
+}  // namespace
+
+const char* syscall_name(uint32_t number) {
+  return number < kSyscalls.size() ? kSyscalls[number] : nullptr;
+}
+
+const char* Call::path() const {
+  const Bytes& names = attachment().parts[kNames];
+  return names.size() > 0 ? names.data() : context_.pool.area.payload(index_).bytes.data();
+}
 
 Result Call::fail(const char* syscall, int error) const {
-  auto& name = payload_.failed_syscall;
-  name[std::string_view(syscall).copy(name.data(), name.size() - 1)] = '\0';
+  const auto is_it = [syscall](const char* name) { return std::strcmp(name, syscall) == 0; };
+  answer_.failed_syscall =
+      std::find_if(kSyscalls.begin(), kSyscalls.end(), is_it) - kSyscalls.begin();
+  answer_.bytes = {};
   return -error;
 }
 
-void Call::reply(const Reply& reply) const {
-  slot_.arg = {static_cast<double>(reply.spill),   static_cast<double>(reply.placed),
-               static_cast<double>(reply.offset),  static_cast<double>(reply.needed),
-               static_cast<double>(reply.entries), static_cast<double>(reply.kept_fd)};
+Result Call::fail_at(std::string_view path, const char* syscall, int error) const {
+  const Result result = fail(syscall, error);
+  answer_with(path);
+  return result;
 }
 
-Result Call::reply_with(std::string_view bytes, size_t entries) const {
-  Reply where;
-  where.entries = entries;
-  if (bytes.size() <= kInlineBytes) {
-    std::copy(bytes.begin(), bytes.end(), payload_.data.begin());
-  } else {
-    Region region = allocate_region(bytes.size());
-    std::copy(bytes.begin(), bytes.end(), region.bytes.get());
-    where.spill = resources_.regions.add(std::move(region));
-  }
-  reply(where);
+Result Call::answer_with(std::string_view bytes) const {
+  answer_.bytes = Bytes(bytes);
   return static_cast<Result>(bytes.size());
 }
 
-Subject::Subject(const Call& call, int fd, int flags, mode_t mode) : call_(call), fd_(fd) {
-  if (fd >= 0) {
-    kept_ = call.resources().descriptors.share(fd);
-    return;
-  }
-  fd_ = retry_interrupted([&] { return open(call.path(), flags | O_CLOEXEC, mode); });
-  opened_ = Descriptor(fd_);
+Result Call::share(std::unique_ptr<Work> work) const {
+  attachment().work = std::move(work);
+  return 0;
 }
 
-Result Subject::finish(Result result) {
-  return opened_.close() || result < 0 ? result : call_.fail("close");
+double Call::publish(Result result) const {
+  Attachment& own = attachment();
+  auto& payload = context_.pool.area.payload(index_).bytes;
+  const size_t length = answer_.bytes.size();
+  const bool fits = length <= payload.size();
+  if (fits) {
+    std::copy_n(answer_.bytes.data(), length, payload.data());
+  } else {
+    own.result = std::move(answer_.bytes);
+  }
+  own.parts[kNames] = {};
+  if (context_.pool.exiting) own.kept.reset();  // Nobody will come for it.
+
+  const auto number = [](auto value) { return static_cast<double>(value); };
+  const Reply reply{number(answer_.failed_syscall), number(length),
+                    number(answer_.needed),         number(answer_.entries),
+                    number(!fits || own.work),      number(own.kept != nullptr)};
+  static_assert(sizeof(reply) == sizeof(slot_.arg));
+  std::memcpy(slot_.arg.data(), &reply, sizeof(reply));
+  return number(result);
 }
 
 }  // namespace batchfs

@@ -1,13 +1,12 @@
-// What an operation sees of its request.
+// What an operation sees of its request, or of one item of a run.
 #pragma once
 
-#include <uv.h>
+#include <fcntl.h>
 
+#include <cerrno>
 #include <cstring>
-#include <string_view>
 
-#include "area/syscall_info.h"
-#include "memory/regions.h"
+#include "ops/context.h"
 #include "platform/descriptor.h"
 
 namespace batchfs {
@@ -15,15 +14,8 @@ namespace batchfs {
 // A count or a descriptor, or -errno.
 using Result = int64_t;
 
-// What outlives a single request.
-struct Resources {
-  explicit Resources(const std::atomic<bool>& pool_exiting) : exiting(pool_exiting) {}
-
-  const std::atomic<bool>& exiting;
-  Regions regions;
-  KeptDescriptors descriptors;
-  std::atomic<size_t> unsized_bytes{0};
-};
+// Results that are larger than this need a loan, and so a second trip.
+constexpr size_t kSmallBytes = size_t{256} * 1024;
 
 // One element of arg[], with its type. Operations declare a struct of these as their named view.
 template <typename T>
@@ -32,103 +24,127 @@ struct Arg {
   operator T() const { return static_cast<T>(static_cast<int64_t>(value)); }
 };
 
-// What arg[] holds once a request has completed. Bytes are in the payload unless it says otherwise.
+// What an operation has to say beside its result.
+struct Answer {
+  uint32_t failed_syscall = 0;  // A place in syscall_name().
+  Bytes bytes;                  // After a failure: the path to name, if not the one given.
+  uint64_t needed = 0;          // Not zero: nothing was read, for want of this much room.
+  size_t entries = 0;           // In a listing.
+  int64_t block = -1;           // Of the arena, if the bytes are there,
+  size_t offset = 0;            // and where in it.
+};
+
+// What arg[] holds once a request has completed.
 struct Reply {
-  RegionId spill = RegionId::kNone;   // Holds the bytes, and is released along with the slot.
-  RegionId placed = RegionId::kNone;  // The loan or the arena's block that holds them,
-  size_t offset = 0;                  // and where in it.
-  uint64_t needed = 0;                // Not zero: nothing was read, for want of this much room.
-  size_t entries = 0;                 // In a directory listing.
-  int kept_fd = -1;
+  double failed_syscall;
+  double length;  // Of the answer's bytes. They are in the payload if they fit, or else attached.
+  double needed;
+  double entries;
+  double attached;  // JavaScript must release the attachment.
+  double kept;      // A file stays open with the slot.
+};
+
+// Null past the last. The first is what a pool without threads reports.
+const char* syscall_name(uint32_t number);
+
+// A path, with a shorter way to the same file where one is known.
+struct Name {
+  Name(const char* path) : whole(path), rest(path) {}
+  Name(const char* path, int known_folder, const char* within)
+      : whole(path), folder(known_folder), rest(within) {}
+
+  const char* whole;
+  int folder = AT_FDCWD;
+  const char* rest;
 };
 
 class Call {
  public:
-  Call(syscall_info& slot, Payload& payload, Resources& resources)
-      : slot_(slot), payload_(payload), resources_(resources), args_(slot.arg) {
-    reply({});
-  }
+  Call(Context& context, SlotIndex index, Answer& answer)
+      : context_(context), index_(index), slot_(context.pool.area.slot(index)), answer_(answer) {}
+  // The same request, for a part of it that has an answer of its own.
+  Call(const Call& whole, Answer& answer) : Call(whole.context_, whole.index_, answer) {}
 
   uint32_t num() const { return slot_.num; }
-  Payload& payload() const { return payload_; }
-  Resources& resources() const { return resources_; }
-  const char* path() const { return payload_.path.data(); }
-  const char* second_path() const { return payload_.data.data(); }
+  Context& context() const { return context_; }
+  Attachment& attachment() const { return context_.attachment(index_); }
+  Answer& answer() const { return answer_; }
+
+  const char* path() const;
+  const char* second_path() const { return path() + std::strlen(path()) + 1; }
 
   template <typename View>
   View args() const {
-    static_assert(sizeof(View) <= sizeof(args_));
+    static_assert(sizeof(View) <= sizeof(slot_.arg));
     View view;
-    std::memcpy(&view, args_.data(), sizeof(view));
+    std::memcpy(&view, slot_.arg.data(), sizeof(view));
     return view;
   }
 
-  // Long loops check this, so that an abort or an exit ends them.
-  bool cancelled() const { return num() == kCancelled || resources_.exiting; }
+  // Every loop checks this before each system call, so that an abort or an exit ends it.
+  bool cancelled() const { return num() == kCancelled || context_.pool.exiting; }
 
   // Names the system call that failed, as Node's error would, and returns -error.
   Result fail(const char* syscall, int error = errno) const;
-  // For libuv's convention: passes a result through, failing if it is negative.
-  Result check(const char* syscall, Result result) const {
-    return result < 0 ? fail(syscall, static_cast<int>(-result)) : result;
+  // The same, for an error that is about another path than the one given.
+  Result fail_at(std::string_view path, const char* syscall, int error) const;
+  // Makes one system call, again if it is interrupted.
+  template <typename Syscall>
+  Result attempt(const char* name, Syscall syscall) const {
+    for (;;) {
+      const Result result = syscall();
+      if (result >= 0) return result;
+      if (errno != EINTR) return fail(name);
+    }
   }
 
-  void reply(const Reply& reply) const;
-  // Hands bytes back, in the payload if they fit. Returns their count.
-  Result reply_with(std::string_view bytes, size_t entries = 0) const;
+  // Returns their count.
+  Result answer_with(std::string_view bytes) const;
+  // Leaves the rest of the request to a work, which any thread may join.
+  Result share(std::unique_ptr<Work> work) const;
+  // Moves the answer to where JavaScript finds it. The arguments and paths are gone afterwards.
+  double publish(Result result) const;
 
  private:
+  Context& context_;
+  const SlotIndex index_;
   syscall_info& slot_;
-  Payload& payload_;
-  Resources& resources_;
-  const decltype(syscall_info::arg) args_;
+  Answer& answer_;
 };
 
-template <typename Syscall>
-auto retry_interrupted(Syscall syscall) {
-  for (;;) {
-    const auto result = syscall();
-    if (result != -1 || errno != EINTR) return result;
+// Running out of memory fails the call, or the item.
+template <typename Body>
+Result guarded(const Call& call, Body body) noexcept {
+  try {
+    return body();
+  } catch (const std::bad_alloc&) {
+    call.answer() = {};
+    return call.fail("malloc", ENOMEM);
   }
 }
 
-// The file that a request is about: the descriptor it names or, given -1, its path, opened here.
-class Subject {
+// A work with one answer.
+class Task : public Work {
  public:
-  Subject(const Call& call, int fd, int flags = 0, mode_t mode = 0666);
+  static constexpr uint64_t kNoFamily = 0;
 
-  int fd() const { return fd_; }
-  explicit operator bool() const { return fd_ >= 0; }
+  // Batches number their families from 1, so an address is in no danger of meeting one.
+  explicit Task(const Call& call, uint64_t family = kNoFamily)
+      : Work(family == kNoFamily ? reinterpret_cast<uintptr_t>(&call.attachment()) : family),
+        call_(call, answer_) {}
 
-  // Closes what was opened here. An earlier failure takes precedence over close's own.
-  Result finish(Result result);
-  // Leaves what was opened here open for later requests, and returns its number.
-  Result keep() { return call_.resources().descriptors.keep(std::move(opened_)); }
-
- private:
-  const Call& call_;
-  std::shared_ptr<Descriptor> kept_;
-  Descriptor opened_;
-  int fd_;
-};
-
-// Given no loop and no callback, libuv runs a request on the calling thread, exactly as it would
-// for Node: with the same retries and the same fallbacks.
-class UvRequest {
- public:
-  UvRequest() = default;
-  UvRequest(const UvRequest&) = delete;
-  UvRequest& operator=(const UvRequest&) = delete;
-  ~UvRequest() { uv_fs_req_cleanup(&request_); }
-
-  template <typename Function, typename... Arguments>
-  int run(Function function, Arguments... arguments) {
-    return function(nullptr, &request_, arguments..., nullptr);
+  double finish() noexcept final {
+    return call_.publish(guarded(call_, [this] { return conclude(); }));
   }
-  const uv_fs_t* operator->() const { return &request_; }
+
+ protected:
+  virtual Result conclude() = 0;
 
  private:
-  uv_fs_t request_{};
+  Answer answer_;
+
+ protected:
+  const Call call_;
 };
 
 }  // namespace batchfs

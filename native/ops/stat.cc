@@ -1,36 +1,66 @@
-#include <sys/vfs.h>
+#include "ops/stat.h"
 
+#include "ops/subject.h"
 #include "ops/table.h"
 
-namespace batchfs::ops {
+namespace batchfs {
+
+Record record_of(const platform::Status& status, bool bigint) {
+  static_assert(sizeof(status) == sizeof(Record));
+  Record record;
+  if (bigint) {
+    std::memcpy(&record, &status, sizeof(record));
+    return record;
+  }
+  double* field = record.data();
+  for (const uint64_t value :
+       {status.dev, status.mode, status.nlink, status.uid, status.gid, status.rdev, status.blksize,
+        status.ino, status.size, status.blocks}) {
+    *field++ = static_cast<double>(value);
+  }
+  for (const auto& time : {status.accessed, status.modified, status.changed, status.born}) {
+    *field++ = static_cast<double>(time.seconds);
+    *field++ = static_cast<double>(time.nanoseconds);
+  }
+  return record;
+}
+
+namespace ops {
 namespace {
 
-template <typename Number, typename... Fields>
-void record_as(const Call& call, Fields... fields) {
-  static_assert(sizeof...(Fields) <= kRecordFields);
-  const std::array<Number, sizeof...(Fields)> numbers = {static_cast<Number>(fields)...};
-  std::memcpy(call.payload().record.data(), numbers.data(), sizeof(numbers));
+Result stat_name(const Call& call, const Name& name, bool follow, platform::Status& status) {
+  return call.attempt(follow ? "stat" : "lstat",
+                      [&] { return platform::status_at(name.folder, name.rest, follow, status); });
 }
 
-template <typename... Fields>
-void record(const Call& call, bool bigint, Fields... fields) {
-  if (bigint) {
-    record_as<int64_t>(call, fields...);
-  } else {
-    record_as<double>(call, fields...);
-  }
+template <typename Fields>
+Result answer_with_fields(const Call& call, const Fields& fields) {
+  call.answer_with({reinterpret_cast<const char*>(fields.data()), sizeof(fields)});
+  return 0;
 }
+
+class StatRun final : public Run {
+ public:
+  explicit StatRun(const Call& call) : Run(call, true), args_(call.args<Args>()) {}
+
+ private:
+  struct Args {
+    RunArgs run;
+    Arg<bool> follow;
+    Arg<bool> bigint;
+  };
+
+  Result perform(const Call& call, size_t item, const Name& name, Memo& /*memo*/) override {
+    platform::Status status;
+    const Result result = stat_name(call, name, args_.follow, status);
+    if (result == 0) record(item) = record_of(status, args_.bigint);
+    return result;
+  }
+
+  const Args args_;
+};
 
 }  // namespace
-
-// In the order of fs.Stats' constructor.
-void record_stat(const Call& call, const uv_stat_t& status, bool bigint) {
-  record(call, bigint, status.st_dev, status.st_mode, status.st_nlink, status.st_uid, status.st_gid,
-         status.st_rdev, status.st_blksize, status.st_ino, status.st_size, status.st_blocks,
-         status.st_atim.tv_sec, status.st_atim.tv_nsec, status.st_mtim.tv_sec,
-         status.st_mtim.tv_nsec, status.st_ctim.tv_sec, status.st_ctim.tv_nsec,
-         status.st_birthtim.tv_sec, status.st_birthtim.tv_nsec);
-}
 
 Result stat(const Call& call) {
   struct Args {
@@ -39,26 +69,24 @@ Result stat(const Call& call) {
     Arg<bool> bigint;
   };
   const auto args = call.args<Args>();
-  UvRequest request;
-  const Result result = args.fd >= 0  ? call.check("fstat", request.run(uv_fs_fstat, args.fd))
-                        : args.follow ? call.check("stat", request.run(uv_fs_stat, call.path()))
-                                      : call.check("lstat", request.run(uv_fs_lstat, call.path()));
-  if (result == 0) record_stat(call, request->statbuf, args.bigint);
-  return result;
-}
-
-// Not through libuv, whose result gained a field between the versions that we run on.
-Result statfs(const Call& call) {
-  struct Args {
-    Arg<bool> bigint;
+  platform::Status status;
+  const auto of_descriptor = [&] {
+    return platform::status_of(Borrowed(call, args.fd).fd(), status);
   };
-  struct statfs status;
-  if (retry_interrupted([&] { return ::statfs(call.path(), &status); }) != 0) {
-    return call.fail("statfs");
-  }
-  record(call, call.args<Args>().bigint, status.f_type, status.f_bsize, status.f_frsize,
-         status.f_blocks, status.f_bfree, status.f_bavail, status.f_files, status.f_ffree);
-  return 0;
+  const Result result = args.fd == kNoDescriptor ? stat_name(call, call.path(), args.follow, status)
+                                                 : call.attempt("fstat", of_descriptor);
+  return result < 0 ? result : answer_with_fields(call, record_of(status, args.bigint));
 }
 
-}  // namespace batchfs::ops
+Result stat_run(const Call& call) { return Run::start<StatRun>(call); }
+
+// Answers with 64-bit integers.
+Result statfs(const Call& call) {
+  platform::Volume volume;
+  const Result result =
+      call.attempt("statfs", [&] { return platform::volume_of(call.path(), volume); });
+  return result < 0 ? result : answer_with_fields(call, volume);
+}
+
+}  // namespace ops
+}  // namespace batchfs

@@ -6,6 +6,8 @@
 #include <memory>
 #include <new>
 
+#include "platform/system.h"
+
 namespace batchfs {
 
 // Starts a detached thread that takes no signals. False if the system refuses.
@@ -20,7 +22,7 @@ bool start_thread(const char* name, Body body) {
   if (start == nullptr) return false;
   const auto run = [](void* argument) -> void* {
     const std::unique_ptr<Start> own(static_cast<Start*>(argument));
-    pthread_setname_np(pthread_self(), own->name);
+    platform::name_this_thread(own->name);
     own->body();
     return nullptr;
   };
@@ -32,6 +34,9 @@ bool start_thread(const char* name, Body body) {
   sigset_t all;
   sigset_t previous;
   sigfillset(&all);
+  // A background job that uses its terminal is stopped by these. Blocked, it would get an error.
+  sigdelset(&all, SIGTTIN);
+  sigdelset(&all, SIGTTOU);
   pthread_sigmask(SIG_SETMASK, &all, &previous);  // The new thread inherits the mask.
   pthread_t thread;
   const bool started = pthread_create(&thread, &attributes, run, start) == 0;
@@ -40,6 +45,15 @@ bool start_thread(const char* name, Body body) {
 
   if (!started) delete start;
   return started;
+}
+
+// One round of a spin.
+inline void relax() {
+#if defined(__x86_64__)
+  __builtin_ia32_pause();
+#elif defined(__aarch64__)
+  asm volatile("yield");
+#endif
 }
 
 }  // namespace batchfs

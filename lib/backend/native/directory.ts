@@ -1,31 +1,43 @@
-import { constants } from 'node:os';
+// Requests on a folder, or on a whole tree.
+import { Buffer } from 'node:buffer';
 
+import { addon } from '../../area/addon.js';
 import type { Slot } from '../../area/slot.js';
-import { ignore } from '../../support/errors.js';
-import type { Path } from '../../support/arguments.js';
-import { decodeName, type NameEncoding } from './paths.js';
+import type { Path } from '../../support/path-text.js';
+import type { Reply } from '../../support/reply.js';
+import type { NameEncoding } from './paths.js';
 import { request } from './request.js';
 
-/** libuv's numbers, which Dirent takes, and the flag that native/ops/directory.cc adds to a link. */
+/** The numbers that Dirent takes. */
 export const enum EntryType {
   Unknown = 0,
   File = 1,
   Directory = 2,
   Link = 3,
-  LeadsToDirectory = 0x40,
 }
 
-export interface Listing<Name> {
+export interface Listing<Name = string | Buffer> {
   readonly names: Name[];
-  readonly types: ArrayLike<EntryType>;
+  /** In a walk with types, a heading is the path of the folder that holds the entries after it. */
+  readonly types: Uint8Array;
   /** False if decoding lost something: such a name does not lead back to its entry. */
   readonly namesAreExact: boolean;
 }
 
-function decodeListing(slot: Slot, encoding: NameEncoding): Listing<string | Buffer> {
+export interface Walking {
+  readonly withTypes: boolean;
+  readonly followsLinks: boolean;
+  readonly breadthFirst: boolean;
+}
+
+const { heading, leftToNode } = addon().layout;
+export const HEADING: number = heading;
+
+/** See native/ops/listing.h. The types are valid as `scratch` is. */
+function decodeListing(slot: Slot, encoding: NameEncoding): Listing {
   const { entries } = slot;
   const bytes = slot.borrowBytes();
-  const types = new Uint8Array(bytes.subarray(0, entries));
+  const types = bytes.subarray(0, entries);
   if (encoding === 'utf8' && entries > 0) {
     const text = bytes.toString('utf8', entries);
     return { names: text.split('\0'), types, namesAreExact: !text.includes('\ufffd') };
@@ -40,55 +52,47 @@ function decodeListing(slot: Slot, encoding: NameEncoding): Listing<string | Buf
   return { names, types, namesAreExact: true };
 }
 
-export function list(path: Path, encoding: 'utf8', probeLinks?: boolean): Promise<Listing<string>>;
-export function list(path: Path, encoding: NameEncoding): Promise<Listing<string | Buffer>>;
-export function list(
+/** `convert` must not keep the listing's types. */
+export function list<T>(
+  reply: Reply<T>,
   path: Path,
   encoding: NameEncoding,
-  probeLinks = false,
-): Promise<Listing<string | Buffer>> {
-  return request(
-    (slot) => slot.setPath(path).call('list', +probeLinks),
-    (slot) => decodeListing(slot, encoding),
+  convert: (listing: Listing) => T,
+): void {
+  request(
+    reply,
+    (slot) => slot.setPaths(path).call('list'),
+    (slot) => convert(decodeListing(slot, encoding)),
   );
 }
 
-/** Unlinks everything in a directory but its subdirectories, and returns their names. */
-export function unlinkFiles(path: Path): Promise<Buffer[]> {
-  return request(
-    (slot) => slot.setPath(path).call('unlinkFiles'),
-    (slot) => decodeListing(slot, 'buffer').names as Buffer[],
+/** Gives undefined where Node must be asked instead. */
+export function walk<T>(
+  reply: Reply<T | undefined>,
+  path: string,
+  { withTypes, followsLinks, breadthFirst }: Walking,
+  convert: (listing: Listing<string>) => T,
+): void {
+  request(
+    reply,
+    (slot) => slot.setPaths(path).call('walk', +withTypes, +followsLinks, +breadthFirst),
+    (slot) => {
+      const listing = slot.ret === leftToNode ? undefined : decodeListing(slot, 'utf8');
+      return listing?.namesAreExact ? convert(listing as Listing<string>) : undefined;
+    },
   );
 }
 
-export function mkdir(path: Path, mode = 0o777): Promise<undefined> {
-  return request((slot) => slot.setPath(path).call('mkdir', mode), ignore);
-}
-
-/** Resolves with the first directory that it made, if any. */
-export function mkdirAll(path: Path, mode = 0o777): Promise<string | undefined> {
-  return request(
-    (slot) => slot.setPath(path).call('mkdirAll', mode),
-    (slot) => slot.text('utf8') || undefined,
-  );
-}
-
-export function mkdtemp(prefix: Path, encoding: NameEncoding): Promise<string | Buffer> {
-  const template = Buffer.concat([Buffer.from(prefix), Buffer.from('XXXXXX')]);
-  return request(
-    (slot) => slot.setPath(template).call('mkdtemp'),
-    (slot) => decodeName(slot, encoding),
-  );
-}
-
-export function rmdir(path: Path): Promise<void> {
-  return request((slot) => slot.setPath(path).call('rmdir'), ignore);
-}
-
-export function rmdirIfEmpty(path: Path): Promise<boolean> {
-  return request(
-    (slot) => slot.setPath(path).call('rmdir'),
-    (slot) => slot.ret === 0,
-    constants.errno.ENOTEMPTY,
+/** Gives false where Node must take over what is left. */
+export function remove(
+  reply: Reply<boolean>,
+  path: Path,
+  recursive: boolean,
+  force: boolean,
+): void {
+  request(
+    reply,
+    (slot) => slot.setPaths(path).call('remove', +recursive, +force),
+    (slot) => slot.ret !== leftToNode,
   );
 }

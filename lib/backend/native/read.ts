@@ -1,113 +1,106 @@
-// Reading a whole file or a range. Most take one request; read-large.ts finishes the rest.
-import { constants } from 'node:fs';
+// Reading a whole file or a range. A small one takes one trip. A large one takes a second, which
+// lends the threads an ordinary Buffer, so that the result can be transferred like Node's.
+import { Buffer } from 'node:buffer';
 
-import { NO_REGION, type RegionId } from '../../area/addon.js';
-import { pool } from '../../area/pool.js';
 import type { Slot } from '../../area/slot.js';
-import { Limiter } from '../../support/concurrency.js';
-import { isRange, type ReadControl, type ReadItem, type ReadRange, TO_THE_END } from '../contract.js';
-import { Bulk } from './bulk.js';
-import { decodeText, filledPart } from '../../support/bytes.js';
-import { LARGE_FILES_PER_BATCH } from './descriptors.js';
-import { CURRENT_POSITION, readLarge } from './read-large.js';
-import { abandonableRequest, count, request, setSubject, type Subject } from './request.js';
-import type { Sink } from '../outcomes.js';
-import { errorOf } from '../../support/system-error.js';
+import type { Abortable } from '../../support/abort.js';
+import { MAX_INT32 } from '../../support/arguments.js';
+import { decodeText, filledPart, trimmed } from '../../support/bytes.js';
+import { fileTooLarge, throwIfAborted } from '../../support/errors.js';
+import { workingFolder } from '../../support/path-text.js';
+import { forward, type Reply } from '../../support/reply.js';
+import { type Content, type ReadRange, TO_THE_END } from '../contract.js';
+import {
+  CURRENT_POSITION,
+  type Fill,
+  Request,
+  setSubject,
+  type Subject,
+  submit,
+} from './request.js';
+import { Session } from './session.js';
 
-const { O_RDONLY } = constants;
+export interface Reading {
+  readonly range: ReadRange;
+  readonly flags: number;
+  readonly encoding: BufferEncoding | undefined;
+  readonly signal: Abortable | undefined;
+}
 
-function wholeFile(subject: Subject): ReadRange {
+export function wholeFile(subject: Subject): ReadRange {
   return { subject, position: CURRENT_POSITION, length: TO_THE_END, into: undefined };
 }
 
-function contentOf(slot: Slot, encoding: BufferEncoding | undefined): Buffer | string {
-  return encoding === undefined ? slot.ownBytes() : slot.text(encoding);
+function fill(slot: Slot, { range, flags, signal }: Reading): void {
+  const abortable = +(signal !== undefined);
+  slot.call(
+    'readFile',
+    setSubject(slot, range.subject),
+    range.position,
+    range.length,
+    flags,
+    abortable,
+  );
+}
+
+/** `size` is what an earlier trip found, or 0. The file may have grown again by each next one. */
+export async function readInSession(
+  session: Session,
+  reading: Reading,
+  size: number,
+): Promise<Content> {
+  const { range, encoding, signal } = reading;
+  try {
+    for (let needed = size; ;) {
+      if (needed > MAX_INT32) throw fileTooLarge(needed);
+      throwIfAborted(signal);
+      const loan = needed > 0 ? Buffer.allocUnsafeSlow(needed) : undefined;
+      const lendAndFill: Fill = (slot) => fill(loan ? slot.lend(loan) : slot, reading);
+      const decode = (slot: Slot): Buffer | number =>
+        slot.needed || (loan && slot.length === 0 ? trimmed(loan, slot.ret) : slot.ownBytes());
+      const result = await session.abandonableTrip(lendAndFill, decode, signal);
+      if (typeof result === 'number') {
+        needed = result;
+      } else {
+        range.into?.whole().set(result);
+        return decodeText(range.into ? filledPart(range.into, result.length) : result, encoding);
+      }
+    }
+  } finally {
+    await session.close();
+  }
+}
+
+/** The first trip, which is the only one for most files, and so makes no promise. */
+class FirstTrip extends Request<Content> {
+  constructor(
+    reply: Reply<Content>,
+    private readonly reading: Reading,
+  ) {
+    const { encoding } = reading;
+    super(
+      reply,
+      (slot) => fill(slot, reading),
+      (slot) => (encoding === undefined ? slot.ownBytes() : slot.text(encoding)),
+    );
+    this.origin = workingFolder();
+  }
+
+  override complete(slot: Slot): void {
+    const { ret, needed } = slot;
+    if (ret < 0 || needed === 0) return super.complete(slot);
+    const session = new Session(this.origin);
+    session.keep(slot);
+    // In a promise job, by when the pool has let go of the slot.
+    forward(
+      Promise.resolve().then(() => readInSession(session, this.reading, needed)),
+      this.reply,
+    );
+  }
 }
 
 /** The result's Buffer owns its memory. A descriptor is read from its current position. */
-export function readFile(
-  subject: Subject,
-  control: ReadControl,
-  flags: number = O_RDONLY,
-): Promise<Buffer | string> {
-  const fill = (slot: Slot): void =>
-    slot.call('readFile', setSubject(slot, subject), flags, CURRENT_POSITION, TO_THE_END);
-  const decode = (slot: Slot): Buffer | string | Promise<Buffer | string> =>
-    slot.needed === 0
-      ? contentOf(slot, control.encoding)
-      : readLarge(wholeFile(subject), slot.needed, control, flags);
-  const { signal } = control;
-  return signal ? abandonableRequest(fill, decode, signal) : request(fill, decode);
-}
-
-/** Threads read straight into the blocks of an arena, and the results are views of those. */
-export class ReadMany extends Bulk<Buffer | string> {
-  private arena = NO_REGION;
-  private readonly blocks = new Map<RegionId, ArrayBuffer>();
-  private largeFiles: Limiter | undefined;
-
-  constructor(
-    private readonly items: ReadItem[],
-    private readonly control: ReadControl,
-    sink: Sink<Buffer | string>,
-  ) {
-    super(items.length, sink);
-  }
-
-  override async run(signal: AbortSignal | undefined): Promise<void> {
-    if (this.count > 1 && this.control.encoding === undefined)
-      this.arena = pool().engine.addArena();
-    try {
-      await super.run(signal);
-    } finally {
-      if (this.arena !== NO_REGION) pool().engine.release(this.arena);
-    }
-  }
-
-  fill(slot: Slot, index: number): void {
-    const item = this.items[index];
-    const left = this.count - index;
-    if (isRange(item)) {
-      const fd = setSubject(slot, item.subject);
-      const destination = item.into ? NO_REGION : this.arena;
-      slot.call('readFile', fd, O_RDONLY, item.position, item.length, destination, left);
-    } else {
-      slot
-        .setPath(item)
-        .call('readFile', -1, O_RDONLY, CURRENT_POSITION, TO_THE_END, this.arena, left);
-    }
-  }
-
-  complete(slot: Slot, index: number): void {
-    const { ret, needed, placed } = slot;
-    const item = this.items[index];
-    if (ret < 0) {
-      this.fail(errorOf(slot), index);
-    } else if (placed !== NO_REGION) {
-      this.succeed(Buffer.from(this.block(placed), slot.offset, count(slot)), index);
-    } else if (needed > 0) {
-      this.continueLarge(isRange(item) ? item : wholeFile(item), needed, index);
-    } else if (isRange(item) && item.into) {
-      slot.copyTo(item.into.whole());
-      this.succeed(decodeText(filledPart(item.into, ret), this.control.encoding), index);
-    } else {
-      this.succeed(contentOf(slot, this.control.encoding), index);
-    }
-  }
-
-  private continueLarge(range: ReadRange, size: number, index: number): void {
-    this.largeFiles ??= new Limiter(LARGE_FILES_PER_BATCH);
-    this.largeFiles
-      .run(() => readLarge(range, size, this.control, O_RDONLY))
-      .then(
-        (content) => this.succeed(content, index),
-        (error: unknown) => this.fail(error, index),
-      );
-  }
-
-  private block(id: RegionId): ArrayBuffer {
-    let block = this.blocks.get(id);
-    if (block === undefined) this.blocks.set(id, (block = pool().engine.view(id)));
-    return block;
-  }
+export function readFile(reply: Reply<Content>, reading: Reading): void {
+  if (reading.signal) forward(readInSession(new Session(workingFolder()), reading, 0), reply);
+  else submit(new FirstTrip(reply, reading));
 }

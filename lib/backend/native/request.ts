@@ -1,85 +1,72 @@
-// A single request, as a promise.
-import { Lane } from '../../area/area.js';
-import { Job } from '../../area/job.js';
+// A request that takes one trip.
+import type { Job } from '../../area/job.js';
 import { pool } from '../../area/pool.js';
-import type { Path, Slot } from '../../area/slot.js';
-import { onAbort } from '../../support/abort.js';
-import { throwIfAborted, withCallerStack } from '../../support/errors.js';
-import { errorOf } from '../../support/system-error.js';
+import type { Slot } from '../../area/slot.js';
+import type { Path } from '../../support/path-text.js';
+import type { Reply } from '../../support/reply.js';
+import { systemError } from '../../support/system-error.js';
 
 export type Fill = (slot: Slot) => void;
-export type Decode<T> = (slot: Slot) => T | Promise<T>;
+export type Decode<T> = (slot: Slot) => T;
 
 /** A file by name, or by a descriptor that is open already. */
 export type Subject = Path | number;
 
+export const NO_DESCRIPTOR = -1;
+export const CURRENT_POSITION = -1;
+
 /** Puts the subject's path, if it is one, into the slot, and returns the `fd` argument. */
 export function setSubject(slot: Slot, subject: Subject): number {
   if (typeof subject === 'number') return subject;
-  slot.setPath(subject);
-  return -1;
+  slot.setPaths(subject);
+  return NO_DESCRIPTOR;
 }
 
-/**
- * V8 finds the caller's `await` by following promises from the running async function. Two turns
- * let the caller's promise adopt this one first, and a call that succeeds pays nothing for it.
- */
-async function rejectWithCallerStack(error: unknown): Promise<never> {
-  await Promise.resolve().then();
-  throw withCallerStack(error);
-}
-
-class Request<T> extends Job {
-  constructor(
-    readonly fill: Fill,
-    private readonly decode: Decode<T>,
-    private readonly resolve: (result: T | Promise<T>) => void,
-    private readonly toleratedErrno: number,
-  ) {
-    super(Lane.Single, 1);
-  }
-
-  complete(slot: Slot): void {
-    if (slot.ret < 0 && slot.ret !== -this.toleratedErrno) this.fail(errorOf(slot));
-    else this.resolve(this.decode(slot));
-  }
-
-  fail(error: unknown): void {
-    this.resolve(rejectWithCallerStack(error));
-  }
-}
-
-/** `decode` sees a success, or the one error that is tolerated. Never throws. */
-export function request<T>(fill: Fill, decode: Decode<T>, toleratedErrno = 0): Promise<T> {
-  return new Promise((resolve) => {
-    pool().submit(new Request(fill, decode, resolve, toleratedErrno));
-  });
-}
-
-/** For a read that may block for ever: an abort rejects at once, and leaves the thread behind. */
-export async function abandonableRequest<T>(
-  fill: Fill,
-  decode: Decode<T>,
-  signal: AbortSignal,
-): Promise<T> {
-  throwIfAborted(signal);
-  let stopWatching: (() => void) | undefined;
-  try {
-    const result = await new Promise<T | undefined>((resolve) => {
-      const job = new Request(fill, decode, resolve, 0);
-      stopWatching = onAbort(signal, () => {
-        pool().abandon(job);
-        resolve(undefined);
-      });
-      pool().submit(job);
-    });
-    throwIfAborted(signal);
-    return result as T;
-  } finally {
-    stopWatching?.();
-  }
+export function errorOf(slot: Slot): Error {
+  const path = slot.length > 0 ? slot.ownBytes() : slot.path;
+  return systemError(slot.ret, slot.failedSyscall, path, slot.dest);
 }
 
 export function count(slot: Slot): number {
   return slot.ret | 0;
+}
+
+/** Never throws: a pool that cannot be started fails the job. */
+export function submit(job: Job): void {
+  let started;
+  try {
+    started = pool();
+  } catch (error) {
+    return job.fail(error);
+  }
+  started.submit(job);
+}
+
+export class Request<T> implements Job {
+  readonly requests = 1;
+  slot: Slot | undefined = undefined;
+  origin: string | undefined = undefined;
+  abandoned = false;
+  pending = false;
+
+  constructor(
+    protected readonly reply: Reply<T>,
+    readonly fill: Fill,
+    private readonly decode: Decode<T>,
+    readonly weight = 0,
+  ) {}
+
+  complete(slot: Slot): void {
+    if (slot.ret < 0) this.reply.fail(errorOf(slot));
+    else this.reply.succeed(this.decode(slot));
+  }
+
+  fail(error: unknown): void {
+    this.reply.fail(error);
+  }
+}
+
+/** `decode` sees only a success. `weight` is the bytes that `fill` attaches. */
+export function request<T>(reply: Reply<T>, fill: Fill, decode: Decode<T>, weight = 0): void {
+  submit(new Request(reply, fill, decode, weight));
 }

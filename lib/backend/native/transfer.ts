@@ -1,60 +1,56 @@
-// One read or write system call on a descriptor, as a FileHandle makes them.
-import { addon, NO_REGION } from '../../area/addon.js';
-import type { Slot } from '../../area/slot.js';
+// One read or write on a descriptor. A position of -1 is the descriptor's own.
+import { addon } from '../../area/addon.js';
+import { scratch, type Slot } from '../../area/slot.js';
 import type { CallerBytes } from '../../support/arguments.js';
+import type { Reply } from '../../support/reply.js';
 import { count, request } from './request.js';
-import { staging } from './write.js';
 
 export function totalSize(buffers: readonly CallerBytes[]): number {
   return buffers.reduce((total, bytes) => total + bytes.size, 0);
 }
 
-function scatter(slot: Slot, targets: readonly CallerBytes[]): void {
-  if (targets.length === 1) return slot.copyTo(targets[0].whole());
-  const source = slot.borrowBytes();
-  let at = 0;
-  for (const target of targets) at += source.copy(target.whole(), 0, at);
+function scatter(slot: Slot, targets: readonly CallerBytes[]): number {
+  if (targets.length === 1) {
+    slot.copyTo(targets[0].whole());
+  } else {
+    const source = slot.borrowBytes();
+    targets.reduce((at, target) => at + source.copy(target.whole(), 0, at), 0);
+  }
+  return count(slot);
 }
 
-function gather(sources: readonly CallerBytes[], target: Uint8Array): Uint8Array {
+function gather(sources: readonly CallerBytes[], size: number): Uint8Array {
+  if (sources.length === 1) return sources[0].whole();
+  const target = scratch(size);
   let at = 0;
   for (const source of sources) {
     target.set(source.whole(), at);
     at += source.size;
   }
-  return target;
+  return target.subarray(0, size);
 }
 
-/** A position of -1 is the descriptor's own. */
 export function readOnce(
+  reply: Reply<number>,
   fd: number,
   targets: readonly CallerBytes[],
   position: number,
-): Promise<number> {
-  return request(
+): void {
+  request(
+    reply,
     (slot) => slot.call('readOnce', fd, position, totalSize(targets)),
-    (slot) => {
-      scatter(slot, targets);
-      return count(slot);
-    },
+    (slot) => scatter(slot, targets),
   );
 }
 
 export function writeOnce(
+  reply: Reply<number>,
   fd: number,
   sources: readonly CallerBytes[],
   position: number,
-): Promise<number> {
-  const length = totalSize(sources);
-  if (length <= addon().layout.inlineBytes) {
-    return request((slot) => {
-      gather(sources, slot.data);
-      slot.call('writeOnce', fd, position, length, NO_REGION);
-    }, count);
-  }
-  const bytes =
-    sources.length === 1 ? sources[0].whole() : gather(sources, Buffer.allocUnsafe(length));
-  return staging(bytes, (staged) =>
-    request((slot) => slot.call('writeOnce', fd, position, length, staged), count),
-  );
+): void {
+  const size = totalSize(sources);
+  const fill = (slot: Slot): void =>
+    slot.attach(addon().layout.data, gather(sources, size)).call('writeOnce', fd, position);
+  request(reply, fill, count, size);
 }

@@ -1,183 +1,134 @@
-// Writing a whole file. Threads write from a copy: the payload, or a staged region.
-import { addon, NO_REGION, type RegionId } from '../../area/addon.js';
-import { pool } from '../../area/pool.js';
+// Writing a whole file. Threads write from a copy, a chunk at a time (native/ops/write.cc).
+import { Buffer } from 'node:buffer';
+
+import { addon } from '../../area/addon.js';
+import { settings } from '../../area/settings.js';
 import type { Slot } from '../../area/slot.js';
-import { allEnded } from '../../support/concurrency.js';
+import type { Abortable } from '../../support/abort.js';
+import { CallerBytes } from '../../support/arguments.js';
 import { ignore, throwIfAborted } from '../../support/errors.js';
-import { CallerBytes, type Path } from '../../support/arguments.js';
-import type { WriteItem } from '../contract.js';
-import { Bulk } from './bulk.js';
-import { LARGE_FILES_PER_BATCH, largeFiles, sync, withOpen } from './descriptors.js';
-import { request, setSubject, type Subject } from './request.js';
-import { Selection, settleEach, type Sink } from '../outcomes.js';
-import { errorOf } from '../../support/system-error.js';
+import { workingFolder } from '../../support/path-text.js';
+import { forward, type Reply } from '../../support/reply.js';
+import { warnNotSynced } from '../../support/system-error.js';
+import { Turnstile } from '../../support/turnstile.js';
+import { Request, setSubject, type Subject, submit } from './request.js';
+import { Session } from './session.js';
 
-export type Data = string | CallerBytes;
-type How = Omit<WriteItem, 'path' | 'data'>;
-type Opening = Omit<How, 'encoding'>;
+export type Chunks = Iterable<unknown> | AsyncIterable<unknown>;
 
+export interface Writing {
+  readonly subject: Subject;
+  readonly encoding: BufferEncoding;
+  readonly flags: number;
+  readonly mode: number;
+  /** The bits of Manner in native/ops/writer.h. */
+  readonly manner: number;
+  /** Stops the write between two chunks. */
+  readonly signal?: Abortable;
+  readonly origin?: string;
+}
+
+const { layout } = addon();
 const CHUNK_BYTES = 1024 * 1024;
+const NO_BYTES = new CallerBytes(Buffer.alloc(0));
 
-/** A descriptor needs none of these. */
-const PLAIN = { flags: 0, mode: 0, flush: false } as const;
+/** A write of several chunks holds its descriptor while no thread is at it. */
+const openFiles = new Turnstile(8, () => settings().maxThreads);
 
-function fitsPayload(data: Data, encoding: BufferEncoding): boolean {
-  const room = addon().layout.inlineBytes;
-  if (typeof data !== 'string') return data.size <= room;
-  return (
-    data.length * 3 <= room || (data.length <= room && Buffer.byteLength(data, encoding) <= room)
+function fill(slot: Slot, { subject, flags, mode }: Writing, manner: number, part: number): void {
+  slot.call(
+    'writeFile',
+    setSubject(slot, subject),
+    flags,
+    mode,
+    manner,
+    +(part === layout.moreData),
   );
 }
 
-function toBytes(data: Data, encoding: BufferEncoding): CallerBytes {
-  return typeof data === 'string' ? new CallerBytes(Buffer.from(data, encoding)) : data;
+function decode({ ret, path }: Slot): void {
+  if (ret === layout.notSynced) warnNotSynced(path ?? '');
 }
 
-function callWrite(
-  slot: Slot,
-  subject: Subject,
-  how: Opening,
-  length: number,
-  from: RegionId,
-): void {
-  slot.call('writeFile', setSubject(slot, subject), how.flags, how.mode, +how.flush, length, from);
-}
+class ChunkedWrite {
+  private readonly session: Session;
+  private part = layout.moreData;
 
-function fillInline(slot: Slot, subject: Subject, data: Data, how: How): void {
-  if (typeof data === 'string') {
-    callWrite(slot, subject, how, slot.data.write(data, how.encoding), NO_REGION);
-  } else {
-    slot.data.set(data.whole());
-    callWrite(slot, subject, how, data.size, NO_REGION);
+  constructor(private readonly writing: Writing) {
+    this.session = new Session(writing.origin ?? workingFolder());
   }
-}
 
-/** Copies `bytes` now, for `use` to write when it is ready. */
-export async function staging<T>(
-  bytes: Uint8Array,
-  use: (staged: RegionId) => Promise<T>,
-): Promise<T> {
-  const staged = pool().engine.stage(bytes);
-  try {
-    return await use(staged);
-  } finally {
-    pool().engine.release(staged);
+  /** Runs `steps` in its turn, and leaves no file open or half made. */
+  run(steps: () => Promise<void>): Promise<void> {
+    const task = (): Promise<void> => steps().finally(() => this.session.close());
+    return typeof this.writing.subject === 'number' ? task() : openFiles.run(task);
   }
-}
 
-function writeStaged(
-  subject: Subject,
-  staged: RegionId,
-  length: number,
-  how: Opening,
-): Promise<void> {
-  return request((slot) => callWrite(slot, subject, how, length, staged), ignore);
-}
-
-/** In order, so that no reader sees a hole. Each chunk is copied while the last is being written. */
-async function writeChunks(
-  fd: number,
-  bytes: CallerBytes,
-  signal: AbortSignal | undefined,
-): Promise<void> {
-  let writing = Promise.resolve();
-  let before = writing;
-  try {
-    for (let at = 0; at < bytes.size; at += CHUNK_BYTES) {
-      await before;
-      throwIfAborted(signal);
-      const chunk = bytes.whole().subarray(at, at + CHUNK_BYTES);
-      const { length } = chunk;
-      const previous = (before = writing);
-      writing = staging(chunk, (staged) =>
-        previous.then(() => writeStaged(fd, staged, length, PLAIN)),
-      );
-      writing.catch(ignore); // Awaited below; until then, a failure must not count as unhandled.
+  /** In order, so that no reader sees a hole. Each chunk is copied while the last is being written. */
+  async write(bytes: CallerBytes, isLast: boolean): Promise<void> {
+    const { session, writing } = this;
+    let previous: Promise<void> | undefined;
+    try {
+      for (let at = 0; at === 0 || at < bytes.size; at += CHUNK_BYTES) {
+        const end = Math.min(at + CHUNK_BYTES, bytes.size);
+        const chunk = (): Uint8Array => bytes.whole().subarray(at, end);
+        const part = (this.part = this.part === layout.data ? layout.moreData : layout.data);
+        const isPrepared = session.prepare(part, chunk());
+        if (previous) await previous;
+        throwIfAborted(writing.signal);
+        const manner = writing.manner | (isLast && end === bytes.size ? 0 : layout.moreToCome);
+        previous = session.trip(
+          (slot) => fill(isPrepared ? slot : slot.attach(part, chunk()), writing, manner, part),
+          decode,
+          end - at,
+        );
+      }
+    } finally {
+      await previous;
     }
-  } finally {
-    await before.catch(ignore);
-    await writing;
   }
 }
 
-/** Writes all of `data` at the descriptor's position. */
-export function writeAll(
-  fd: number,
-  data: Data,
-  encoding: BufferEncoding,
-  signal?: AbortSignal,
-): Promise<void> {
-  if (!fitsPayload(data, encoding)) return writeChunks(fd, toBytes(data, encoding), signal);
-  return request((slot) => fillInline(slot, fd, data, { ...PLAIN, encoding }), ignore);
-}
-
-export function withOpenForWriting(
-  path: Path,
-  how: How,
-  write: (fd: number) => Promise<void>,
-): Promise<void> {
-  return withOpen(path, how.flags, how.mode, async (fd) => {
-    await write(fd);
-    if (how.flush) await sync(fd);
-  });
-}
-
-/** `mayBegin` can drop the write; `midway` can also stop it between two chunks. */
-function writeLarge(item: WriteItem, mayBegin?: AbortSignal, midway?: AbortSignal): Promise<void> {
-  return largeFiles.run(async () => {
-    throwIfAborted(mayBegin);
-    const bytes = toBytes(item.data, item.encoding);
-    const whole = bytes.whole();
-    await (bytes.size <= CHUNK_BYTES
-      ? staging(whole, (staged) => writeStaged(item.path, staged, bytes.size, item))
-      : withOpenForWriting(item.path, item, (fd) => writeChunks(fd, bytes, midway)));
-  });
-}
-
-export function writeFile(item: WriteItem, signal: AbortSignal | undefined): Promise<void> {
-  if (!fitsPayload(item.data, item.encoding)) return writeLarge(item, signal, signal);
-  return request((slot) => fillInline(slot, item.path, item.data, item), ignore);
-}
-
-class WriteSmall extends Bulk<void> {
-  constructor(
-    private readonly items: WriteItem[],
-    sink: Sink<void>,
-  ) {
-    super(items.length, sink);
+export function writeFile(reply: Reply<void>, data: string | CallerBytes, writing: Writing): void {
+  const bytes =
+    typeof data === 'string' ? new CallerBytes(Buffer.from(data, writing.encoding)) : data;
+  if (bytes.size > CHUNK_BYTES) {
+    const chunked = new ChunkedWrite(writing);
+    return forward(
+      chunked.run(() => chunked.write(bytes, true)),
+      reply,
+    );
   }
-
-  fill(slot: Slot, index: number): void {
-    const item = this.items[index];
-    fillInline(slot, item.path, item.data, item);
-  }
-
-  complete(slot: Slot, index: number): void {
-    if (slot.ret < 0) this.fail(errorOf(slot), index);
-    else this.succeed(undefined, index);
-  }
-
-  /** A write that has begun is seen through. */
-  protected override stop(): void {
-    const dropped = pool().withdraw(this);
-    if (dropped > 0) this.ended(dropped);
-  }
+  const attachAndFill = (slot: Slot): void =>
+    fill(slot.attach(layout.data, bytes.whole()), writing, writing.manner, layout.data);
+  const job = new Request(reply, attachAndFill, decode, bytes.size);
+  job.origin = writing.origin;
+  submit(job);
 }
 
-export function writeMany(
-  items: WriteItem[],
-  signal: AbortSignal | undefined,
-  sink: Sink<void>,
-): Promise<void> {
-  const isSmall = (item: WriteItem): boolean => fitsPayload(item.data, item.encoding);
-  if (items.every(isSmall)) return new WriteSmall(items, sink).run(signal);
-  const small = new Selection<WriteItem, void>(sink);
-  const large = new Selection<WriteItem, void>(sink);
-  items.forEach((item, index) => (isSmall(item) ? small : large).add(item, index));
-  return allEnded([
-    new WriteSmall(small.items, small).run(signal),
-    settleEach(large.items, LARGE_FILES_PER_BATCH, signal, large, (item) =>
-      writeLarge(item, signal),
-    ),
-  ]);
+/** As in Node, the file is opened before the first chunk is asked for. */
+export function writeChunks(reply: Reply<void>, chunks: Chunks, writing: Writing): void {
+  const { subject, encoding, signal } = writing;
+  const chunked = new ChunkedWrite(writing);
+  const source = (async function* () {
+    yield* chunks;
+  })();
+  const next = (): Promise<IteratorResult<unknown>> =>
+    typeof subject === 'number' ? source.next() : openFiles.rest(source.next());
+
+  const steps = async (): Promise<void> => {
+    await chunked.write(NO_BYTES, false);
+    try {
+      for (let step; !(step = await next()).done;) {
+        const chunk: unknown = step.value;
+        const view = ArrayBuffer.isView(chunk) ? chunk : Buffer.from(chunk as string, encoding);
+        await chunked.write(new CallerBytes(view), false);
+        throwIfAborted(signal);
+      }
+    } finally {
+      await source.return().catch(ignore);
+    }
+    await chunked.write(NO_BYTES, true);
+  };
+  forward(chunked.run(steps), reply);
 }

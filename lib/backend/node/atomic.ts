@@ -1,91 +1,124 @@
 // Replaces a file so that readers, and a crash, find all of the old content or all of the new.
-import { constants, type Stats } from 'node:fs';
-import { constants as os } from 'node:os';
-import { dirname, isAbsolute } from 'node:path';
+import { O_EXCL } from 'node:constants';
+import { randomUUID } from 'node:crypto';
+import type { Stats } from 'node:fs';
+import type { FileHandle } from 'node:fs/promises';
+import { dirname, isAbsolute, sep } from 'node:path';
+import { getSystemErrorMap } from 'node:util';
 
-import type { Path } from '../../support/arguments.js';
+import { hostPromises } from '../../host/modules.js';
+import { closingAfter } from '../../support/concurrency.js';
+import { codeOf, ignore } from '../../support/errors.js';
+import { fromByteText, type Path, toByteText } from '../../support/path-text.js';
+import { systemError, warnNotSynced } from '../../support/system-error.js';
 import type { WriteItem } from '../contract.js';
-import { backend } from '../choose.js';
-import { systemError } from '../../support/system-error.js';
-import { closingAfter, Limiter } from '../../support/concurrency.js';
-import { codeOf, ignore, throwIfAborted } from '../../support/errors.js';
-import { fromByteText, toByteText } from '../../support/path-text.js';
+import { meansUnsupported, openFolder, parentOf, unlessUnsupported } from './folders.js';
 
-const { O_CREAT, O_EXCL, O_RDONLY, O_WRONLY } = constants;
 const MAX_LINKS = 40;
+const SET_USER_ID = 0o4000;
+const SET_GROUP_ID = 0o2000;
 
-/** Over all batches: bounds the descriptors held, and the temporary files that a kill leaves. */
-const turns = new Limiter(32);
+/** The caller knows nothing of our steps, so a failure before the writing is that of an open. */
+function failedOpen(code: string | undefined, path: Path): Error | undefined {
+  const [errno] = [...getSystemErrorMap()].find(([, [name]]) => name === code) ?? [];
+  return errno === undefined ? undefined : systemError(errno, 'open', path);
+}
 
-function refusal(code: 'EEXIST' | 'EINVAL' | 'EISDIR' | 'ELOOP' | 'ENOENT', path: Path): Error {
-  return systemError(-os.errno[code], 'open', path.toString());
+function refuse(code: string): never {
+  throw Object.assign(new Error(code), { code });
+}
+
+function lstatIfExists(path: Path): Promise<Stats | undefined> {
+  return hostPromises.lstat(path).catch((error: unknown) => {
+    if (codeOf(error) !== 'ENOENT') throw error;
+    return undefined;
+  });
 }
 
 /** Follows symlinks as `open` would, so that the file is replaced and a link to it stays. */
-async function findTarget({ path, flags }: WriteItem): Promise<{ target: Path; old?: Stats }> {
+async function findTarget(path: Path, exclusive: boolean): Promise<{ target: Path; old?: Stats }> {
   let target = path;
   for (let links = 0; links <= MAX_LINKS; links++) {
     const text = toByteText(target);
-    if (text === '') throw refusal('ENOENT', path);
-    if (text.endsWith('/')) throw refusal('EISDIR', path);
-    const old = await backend.lstat(target).catch((error: unknown) => {
-      if (codeOf(error) !== 'ENOENT') throw error;
-    });
+    if (text === '') refuse('ENOENT');
+    if (text.endsWith('/') || text.endsWith(sep)) refuse('EISDIR');
+    const old = await lstatIfExists(target);
     if (!old) return { target };
-    if (flags & O_EXCL) throw refusal('EEXIST', path);
+    if (exclusive) refuse('EEXIST');
     if (old.isFile()) return { target, old };
     // Renaming over a device or a FIFO would destroy it.
-    if (!old.isSymbolicLink()) throw refusal(old.isDirectory() ? 'EISDIR' : 'EINVAL', path);
-    const link = toByteText(await backend.readlink(target));
-    target = fromByteText(isAbsolute(link) ? link : `${dirname(text)}/${link}`);
+    if (!old.isSymbolicLink()) refuse(old.isDirectory() ? 'EISDIR' : 'EINVAL');
+    const link = toByteText(await hostPromises.readlink(target, 'buffer'));
+    target = fromByteText(isAbsolute(link) ? link : dirname(text) + sep + link);
   }
-  throw refusal('ELOOP', path);
+  return refuse('ELOOP');
 }
 
-/** The caller knows nothing of the temporary file, so a failed open names the path they gave. */
-function asFailedOpen(error: unknown, path: Path): unknown {
-  const { errno, syscall } = error as NodeJS.ErrnoException;
-  const beforeWriting = syscall === 'open' || syscall === 'lstat';
-  return errno !== undefined && beforeWriting ? systemError(errno, 'open', path.toString()) : error;
+/** Not everyone may give a file away, yet a member of its group may keep that. */
+async function inherit(file: FileHandle, old: Stats): Promise<void> {
+  await file
+    .chown(old.uid, old.gid)
+    .catch(() => file.chown(-1, old.gid))
+    .catch(ignore);
+  let mode = old.mode & 0o7777;
+  if (mode & (SET_USER_ID | SET_GROUP_ID)) {
+    const { uid, gid } = await file.stat();
+    if (uid !== old.uid) mode &= ~SET_USER_ID;
+    if (gid !== old.gid) mode &= ~SET_GROUP_ID;
+  }
+  await file.chmod(mode).catch(unlessUnsupported);
 }
 
-async function replace(item: WriteItem): Promise<void> {
-  const { target, old } = await findTarget(item);
-  const directory = dirname(toByteText(target));
-  const temporary = fromByteText(`${directory}/.batchfs-${crypto.randomUUID()}.tmp`);
-
-  const file = await backend.open(temporary, O_WRONLY | O_CREAT | O_EXCL, old ? 0o600 : item.mode);
+/** Unlike rename, link refuses a name that has appeared meanwhile. Without links, we can only look. */
+async function publishAsNew(temporary: Path, target: Path): Promise<void> {
   try {
-    await closingAfter(file, async () => {
-      await file.write(item.data, item.encoding);
-      if (old) {
-        await backend.chown(temporary, old.uid, old.gid).catch(ignore); // Not everyone may.
-        await backend.chmod(temporary, old.mode & 0o7777);
-      }
-      if (item.flush) await file.sync();
-    });
-    // Unlike rename, link refuses a name that has appeared meanwhile.
-    if (item.flags & O_EXCL)
-      await backend.link(temporary, target).then(() => backend.unlink(temporary));
-    else await backend.rename(temporary, target);
+    await hostPromises.link(temporary, target);
   } catch (error) {
-    await backend.unlink(temporary).catch(ignore);
-    throw error;
+    if (!meansUnsupported(error)) throw error;
+    if (await lstatIfExists(target)) refuse('EEXIST');
+    return await hostPromises.rename(temporary, target);
   }
-
-  if (item.flush) {
-    const parent = await backend.open(fromByteText(directory), O_RDONLY, 0);
-    await closingAfter(parent, () => parent.sync());
-  }
+  await hostPromises.unlink(temporary).catch(ignore);
 }
 
-export function writeAtomically(item: WriteItem, signal: AbortSignal | undefined): Promise<void> {
-  return turns.run(async () => {
-    throwIfAborted(signal);
+export async function writeAtomically(
+  path: Path,
+  item: WriteItem,
+  bytes: () => Uint8Array,
+  flush: boolean,
+): Promise<void> {
+  const asFailedOpen = (error: unknown): never => {
+    throw failedOpen(codeOf(error), item.path) ?? error;
+  };
+  const exclusive = (item.flags & O_EXCL) !== 0;
+  const { target, old } = await findTarget(path, exclusive).catch(asFailedOpen);
+  const temporary = fromByteText(
+    `${dirname(toByteText(target))}${sep}.batchfs-${randomUUID()}.tmp`,
+  );
+  // Opened first, because once the file is replaced, nothing may fail.
+  const folder = flush ? await openFolder(parentOf(target)).catch(asFailedOpen) : undefined;
+  try {
+    const file = await hostPromises
+      .open(temporary, 'wx', old ? 0o600 : item.mode & 0o7777)
+      .catch(asFailedOpen);
     try {
-      await replace(item);
+      await closingAfter(file, async () => {
+        await file.writeFile(bytes());
+        bytes(); // Node takes a detached buffer for a finished one.
+        if (old) await inherit(file, old);
+        if (flush) await file.sync();
+      });
+      if (exclusive) await publishAsNew(temporary, target).catch(asFailedOpen);
+      else await hostPromises.rename(temporary, target);
     } catch (error) {
-      throw asFailedOpen(error, item.path);
+      await hostPromises.unlink(temporary).catch(ignore);
+      throw error;
     }
-  });
+    await folder
+      ?.sync()
+      .catch(unlessUnsupported)
+      .catch(() => warnNotSynced(item.path));
+  } finally {
+    await folder?.close().catch(ignore);
+  }
 }

@@ -1,47 +1,93 @@
 // Reading for the `node` back end.
-import fs from 'node:fs';
-import { promisify } from 'node:util';
+import { Buffer } from 'node:buffer';
+import { O_NOCTTY, O_NONBLOCK, O_RDONLY } from 'node:constants';
+import type { Stats } from 'node:fs';
+import type { FileHandle } from 'node:fs/promises';
 
+import { showsOtherFiles } from '../../host/inspect.js';
+import { callbackHolder, hostPromises } from '../../host/modules.js';
+import type { Abortable } from '../../support/abort.js';
+import { MAX_INT32 } from '../../support/arguments.js';
+import { filledPart, trimmed } from '../../support/bytes.js';
 import { closingAfter } from '../../support/concurrency.js';
 import { codeOf, fileTooLarge, throwIfAborted } from '../../support/errors.js';
-import { nodePromises } from '../../support/node.js';
-import { MAX_INT32 } from '../../support/arguments.js';
+import { anchored } from '../../support/path-text.js';
 import { type Asset, isRange, type ReadItem, type ReadRange, TO_THE_END } from '../contract.js';
-import { filledPart, trimmed } from '../../support/bytes.js';
 
 const UNSIZED_CHUNK_BYTES = 64 * 1024;
-const fstat = promisify(fs.fstat);
-const read = promisify(fs.read);
+/** Between checks for an abort. */
+const STEP_BYTES = 4 * 1024 * 1024;
 
-/** Short only at the end of the file. A position of null is the descriptor's own. */
-async function fill(fd: number, position: number | null, target: Buffer): Promise<number> {
+/** What we use of a FileHandle. A position of null is the file's own. */
+interface Source {
+  stat(): Promise<Stats>;
+  read(
+    target: Buffer,
+    offset: number,
+    length: number,
+    position: number | null,
+  ): Promise<{ bytesRead: number }>;
+}
+
+function viaCallback<T>(name: string, ...args: unknown[]): Promise<T> {
+  return new Promise((resolve, reject) => {
+    callbackHolder(name)[name](...args, (error: Error | null, value: T) =>
+      error ? reject(error) : resolve(value),
+    );
+  });
+}
+
+function sourceOf(fd: number): Source {
+  return {
+    stat: () => viaCallback('fstat', fd),
+    read: async (...args) => ({ bytesRead: await viaCallback('read', fd, ...args) }),
+  };
+}
+
+/** Short only at the end of the file. */
+async function fill(
+  file: Source,
+  position: number | null,
+  target: Buffer,
+  signal?: Abortable,
+): Promise<number> {
   let done = 0;
   while (done < target.length) {
-    const at = position === null ? null : position + done;
-    const { bytesRead } = await read(fd, target, done, target.length - done, at);
+    throwIfAborted(signal);
+    const step = Math.min(target.length - done, STEP_BYTES);
+    const { bytesRead } = await file.read(
+      target,
+      done,
+      step,
+      position === null ? null : position + done,
+    );
     if (bytesRead === 0) break;
     done += bytesRead;
   }
   return done;
 }
 
-async function readFully(fd: number, position: number | null, length: number): Promise<Buffer> {
+async function readFully(
+  file: Source,
+  position: number | null,
+  length: number,
+  signal?: Abortable,
+): Promise<Buffer> {
   const bytes = Buffer.allocUnsafeSlow(length);
-  return trimmed(bytes, await fill(fd, position, bytes));
+  return trimmed(bytes, await fill(file, position, bytes, signal));
 }
 
 async function readUnsized(
-  fd: number,
+  file: Source,
   start: number | null,
   limit: number,
-  signal?: AbortSignal,
+  signal?: Abortable,
 ): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let total = 0;
   for (let full = true; full && total < limit;) {
-    throwIfAborted(signal);
     const wanted = Math.min(Math.max(total, UNSIZED_CHUNK_BYTES), limit - total, 2 ** 26);
-    const chunk = await readFully(fd, start === null ? null : start + total, wanted);
+    const chunk = await readFully(file, start === null ? null : start + total, wanted, signal);
     chunks.push(chunk);
     total += chunk.length;
     full = chunk.length === wanted;
@@ -53,36 +99,48 @@ async function readUnsized(
 }
 
 async function readOpen(
-  fd: number,
+  file: Source,
   { position, length }: ReadRange,
-  signal?: AbortSignal,
+  signal?: Abortable,
 ): Promise<Buffer> {
-  const stats = await fstat(fd);
+  const stats = await file.stat();
   const wanted = length === TO_THE_END ? Infinity : length;
   if (stats.isFile() && stats.size > 0) {
     const size = Math.min(wanted, Math.max(stats.size - position, 0));
     if (size > MAX_INT32) throw fileTooLarge(size);
-    return await readFully(fd, position, size);
+    return await readFully(file, position, size, signal);
   }
-  return await readUnsized(fd, position, wanted, signal).catch((error: unknown) => {
-    if (position === 0 && codeOf(error) === 'ESPIPE') return readUnsized(fd, null, wanted, signal);
+  return await readUnsized(file, position, wanted, signal).catch((error: unknown) => {
+    if (position === 0 && codeOf(error) === 'ESPIPE')
+      return readUnsized(file, null, wanted, signal);
     throw error;
   });
 }
 
-/** Not through Node's readFile, which would read /dev/zero until the memory ran out. */
-export async function readItem(item: ReadItem, signal: AbortSignal | undefined): Promise<Buffer> {
+/**
+ * Node's readFile would read /dev/zero until the memory ran out. But it is the one call that every
+ * mock and every archive has, so it serves for those.
+ */
+export async function readItem(
+  item: ReadItem,
+  origin: string | undefined,
+  signal: Abortable | undefined,
+): Promise<Buffer> {
   throwIfAborted(signal);
+  if (!isRange(item) && showsOtherFiles()) {
+    const content: unknown = await hostPromises.readFile(anchored(item, origin));
+    return Buffer.isBuffer(content) ? content : Buffer.from(content as string);
+  }
   const range = isRange(item)
     ? item
     : { subject: item, position: 0, length: TO_THE_END, into: undefined };
   const { subject, into } = range;
   let bytes: Buffer;
   if (typeof subject === 'number') {
-    bytes = await readOpen(subject, range, signal);
+    bytes = await readOpen(sourceOf(subject), range, signal);
   } else {
-    const handle = await nodePromises.open(subject);
-    bytes = await closingAfter(handle, () => readOpen(handle.fd, range, signal));
+    const handle = await hostPromises.open(anchored(subject, origin), 'r');
+    bytes = await closingAfter(handle, () => readOpen(handle, range, signal));
   }
   if (!into) return bytes;
   throwIfAborted(signal); // The call has rejected, so the buffer is the caller's again.
@@ -91,12 +149,12 @@ export async function readItem(item: ReadItem, signal: AbortSignal | undefined):
 }
 
 export async function openAsset(path: string): Promise<Asset> {
-  const named = await nodePromises.stat(path);
+  const named = await hostPromises.stat(path);
   if (!named.isFile()) return { stats: named, content: Buffer.alloc(0) };
-  const { O_RDONLY, O_NONBLOCK, O_NOCTTY } = fs.constants;
-  const handle = await nodePromises.open(path, O_RDONLY | O_NONBLOCK | O_NOCTTY);
+  const flags = showsOtherFiles() ? 'r' : O_RDONLY | O_NONBLOCK | O_NOCTTY;
+  const handle: FileHandle = await hostPromises.open(path, flags);
   const content = {
-    read: (position: number, target: Buffer) => fill(handle.fd, position, target),
+    read: (position: number, target: Buffer) => fill(handle, position, target),
     close: () => handle.close(),
   };
   try {

@@ -1,0 +1,137 @@
+// The callback functions of node:fs that run on the pool.
+import { promisify } from 'node:util';
+
+import { addon } from '../area/addon.js';
+import { readFile } from '../backend/native/read.js';
+import type { Subject } from '../backend/native/request.js';
+import { type Call, passToNode } from '../calls/call.js';
+import { checkReading, checkWriting, writeData } from '../calls/content.js';
+import { close, DESCRIPTOR_CALLS, isLargeSpan, TRANSFERS } from '../calls/descriptors.js';
+import { openDescriptor, PATH_CALLS } from '../calls/paths.js';
+import { readdir, type Walker } from '../calls/readdir.js';
+import { nodeFs } from '../host/modules.js';
+import { walksAsynchronously } from '../host/versions.js';
+import { APPEND_FLAGS, checkPath, MAX_INT32, WRITE_FLAGS } from '../support/arguments.js';
+import { checkInteger } from '../support/checks.js';
+import { readArguments, writeArguments } from './overloads.js';
+import { realpath } from './realpath.js';
+import { CallbackReply, type Manner, type UserCallback } from './reply.js';
+
+/** How many arguments may come before the callback, the call, and how it calls back. */
+type Row = [
+  fewest: number,
+  most: number,
+  call: Call,
+  manner?: Manner,
+  normalise?: typeof readArguments,
+];
+
+const usual: Manner = (callback, error, value) =>
+  value === undefined ? callback(error) : callback(error, value);
+const withCount: Manner = (callback, error, count, bytes) => callback(error, count ?? 0, bytes);
+const alwaysTwo: Manner = (callback, error) =>
+  error ? callback(error) : callback(error, undefined);
+const whetherItWorked: Manner = (callback, error) => callback(!error);
+
+function descriptor(fd: unknown): number {
+  return checkInteger(fd, 'fd', 0, MAX_INT32);
+}
+
+function onDescriptor(call: Call<number>): Call {
+  return (reply, fd, b, c, d, e) => call(reply, descriptor(fd), b, c, d, e);
+}
+
+function subjectOf(file: unknown): Subject {
+  return typeof file === 'number' ? descriptor(file) : checkPath(file);
+}
+
+const readWhole: Call = (reply, file, options) => {
+  const reading = checkReading(subjectOf(file), options);
+  // Nothing would keep the caller from closing the descriptor under a read that we had abandoned.
+  if (reading.signal && typeof file === 'number') passToNode();
+  readFile(reply, reading);
+};
+
+function writeWhole(defaultFlags: number): Call {
+  return (reply, file, data, options) => {
+    const isEmpty = data === '' || (ArrayBuffer.isView(data) && data.byteLength === 0);
+    if (isEmpty && typeof file === 'number') passToNode(); // It still finds out that it cannot write.
+    writeData(reply, data, checkWriting(subjectOf(file), options, defaultFlags));
+  };
+}
+
+const walker: Walker | undefined = walksAsynchronously
+  ? { breadthFirst: true, ask: (path, options) => promisify(nodeFs.readdir)(path, options) }
+  : undefined;
+
+const ROWS: Partial<Record<string, Row>> = {
+  access: [1, 2, PATH_CALLS.access],
+  appendFile: [2, 3, writeWhole(APPEND_FLAGS)],
+  chmod: [2, 2, PATH_CALLS.chmod],
+  chown: [3, 3, PATH_CALLS.chown],
+  copyFile: [2, 3, PATH_CALLS.copyFile],
+  cp: [2, 3, PATH_CALLS.cp, alwaysTwo],
+  exists: [1, 1, PATH_CALLS.access, whetherItWorked],
+  fchmod: [2, 2, onDescriptor(DESCRIPTOR_CALLS.chmod)],
+  fchown: [3, 3, onDescriptor(DESCRIPTOR_CALLS.chown)],
+  fdatasync: [1, 1, onDescriptor(DESCRIPTOR_CALLS.datasync)],
+  fstat: [1, 2, onDescriptor(DESCRIPTOR_CALLS.stat)],
+  fsync: [1, 1, onDescriptor(DESCRIPTOR_CALLS.sync)],
+  ftruncate: [1, 2, onDescriptor(DESCRIPTOR_CALLS.truncate)],
+  futimes: [3, 3, onDescriptor(DESCRIPTOR_CALLS.utimes)],
+  lchown: [3, 3, PATH_CALLS.lchown],
+  link: [2, 2, PATH_CALLS.link],
+  lstat: [1, 2, PATH_CALLS.lstat],
+  lutimes: [3, 3, PATH_CALLS.lutimes],
+  mkdir: [1, 2, PATH_CALLS.mkdir],
+  mkdtemp: [1, 2, PATH_CALLS.mkdtemp],
+  read: [1, 5, onDescriptor(TRANSFERS.read), withCount, readArguments],
+  readFile: [1, 2, readWhole],
+  readdir: [1, 2, (reply, path, options) => readdir(reply, path, options, walker)],
+  readlink: [1, 2, PATH_CALLS.readlink],
+  readv: [2, 3, onDescriptor(TRANSFERS.readv), withCount],
+  realpath: [1, 2, realpath],
+  'realpath.native': [1, 2, PATH_CALLS.realpath],
+  rename: [2, 2, PATH_CALLS.rename],
+  rm: [1, 2, PATH_CALLS.rm],
+  rmdir: [1, 2, PATH_CALLS.rmdir],
+  stat: [1, 2, PATH_CALLS.stat],
+  statfs: [1, 2, PATH_CALLS.statfs],
+  symlink: [2, 3, PATH_CALLS.symlink],
+  truncate: [1, 2, PATH_CALLS.truncate],
+  unlink: [1, 1, PATH_CALLS.unlink],
+  utimes: [3, 3, PATH_CALLS.utimes],
+  write: [2, 5, onDescriptor(TRANSFERS.write), withCount, writeArguments],
+  writeFile: [2, 3, writeWhole(WRITE_FLAGS)],
+  writev: [2, 3, onDescriptor(TRANSFERS.writev), withCount],
+};
+
+// A Worker keeps a list of what it has opened, to close it as it ends, and only Node can add to it.
+if (addon().isMainThread) {
+  ROWS.open = [1, 3, openDescriptor];
+  ROWS.close = [1, 1, onDescriptor(close)];
+}
+
+/** Takes all of a call's arguments. False for a call that is Node's. */
+export type Attempt = (args: unknown[]) => boolean;
+
+export function pooledCallback(name: string): Attempt | undefined {
+  const row = ROWS[name];
+  if (row === undefined) return undefined;
+  const [fewest, most, call, manner = usual, normalise] = row;
+  return (given) => {
+    const count = given.length - 1;
+    if (count < fewest || count > most || typeof given[count] !== 'function') return false;
+    try {
+      const args = normalise ? normalise(given, count) : given;
+      if (normalise && isLargeSpan(args[1], args[3])) return false;
+      const reply = new CallbackReply(given[count] as UserCallback, manner, args[1]);
+      if (normalise) call(reply, args[0], args[1], args[2], args[3], args[4]);
+      else call(reply, args[0], count > 1 ? args[1] : undefined, count > 2 ? args[2] : undefined);
+      reply.begin();
+      return true;
+    } catch {
+      return false;
+    }
+  };
+}

@@ -1,0 +1,63 @@
+import { AsyncResource } from 'node:async_hooks';
+
+import { addon } from '../area/addon.js';
+import type { Callback } from '../area/job.js';
+import { schedule } from '../area/pool.js';
+import type { Reply } from '../support/reply.js';
+
+export type UserCallback = (...args: unknown[]) => void;
+
+/** Calls back with the arguments that Node's function gives. `error` is null after a success. */
+export type Manner = (
+  callback: UserCallback,
+  error: unknown,
+  value: unknown,
+  given: unknown,
+) => void;
+
+const RESOURCE_OPTIONS = { requireManualDestroy: true };
+
+export class CallbackReply implements Reply<unknown>, Callback {
+  private scope: AsyncResource | undefined = undefined;
+  private error: unknown = null;
+  private value: unknown = undefined;
+
+  /** `given` is an argument that some callbacks get back. */
+  constructor(
+    private readonly callback: UserCallback,
+    private readonly manner: Manner,
+    private readonly given: unknown,
+  ) {}
+
+  /** Takes the caller's async context, once it is certain that the call is ours. */
+  begin(): void {
+    this.scope = new AsyncResource('FSREQCALLBACK', RESOURCE_OPTIONS);
+  }
+
+  succeed(value: unknown): void {
+    this.value = value;
+    schedule(this);
+  }
+
+  fail(error: unknown): void {
+    this.error = error;
+    schedule(this);
+  }
+
+  run(): void {
+    const scope = this.scope as AsyncResource;
+    scope.runInAsyncScope(CallbackReply.callBack, undefined, this);
+    scope.emitDestroy();
+  }
+
+  private static callBack(
+    this: void,
+    { callback, manner, error, value, given }: CallbackReply,
+  ): void {
+    try {
+      manner(callback, error, value, given);
+    } catch (thrown) {
+      addon().raise(thrown);
+    }
+  }
+}

@@ -1,0 +1,34 @@
+import {
+  type Counters,
+  counters,
+  type PoolOptions,
+  threadCount,
+  updateSettings,
+} from '../area/settings.js';
+import { reasonForNode } from '../backend/choose.js';
+
+export interface PoolStatus extends Counters {
+  backend: 'native' | 'node';
+  /** Why the `node` back end is in use. Undefined with the native one. */
+  reason: string | undefined;
+  /** The exec_threads that exist now: none before the first call. */
+  threads: number;
+  /** Requests that have been made and have not ended. */
+  inFlight: number;
+}
+
+/** Changes this thread's pool, at any time. Requests in flight are not disturbed. */
+export function configure(options: PoolOptions): void {
+  updateSettings(options);
+}
+
+export function poolStatus(): PoolStatus {
+  const reason = reasonForNode();
+  return {
+    backend: reason === undefined ? 'native' : 'node',
+    reason,
+    threads: threadCount(),
+    inFlight: counters.submitted - counters.completed,
+    ...counters,
+  };
+}

@@ -1,0 +1,49 @@
+// What `batchfs/fs` exports.
+import type * as Node from 'node:fs';
+
+import { reasonForNode } from '../backend/choose.js';
+import { type AnyFunction, callbackHolder, givenFs, realFs } from '../host/modules.js';
+import type { Fields } from '../support/checks.js';
+import { inPlaceOf } from '../support/likeness.js';
+import { batchfs } from './promises.js';
+import { CALLBACK_FACE } from './stand-ins.js';
+
+const exported: Record<string, unknown> = {};
+
+/** Node's streams do their I/O through the `fs` of their options, unless they are given a handle. */
+function onPool(options: unknown): unknown {
+  if (reasonForNode() !== undefined) return options;
+  if (typeof options === 'string') return { encoding: options, fs: exported };
+  if (typeof (options ?? {}) !== 'object') return options;
+  const copy: Record<string, unknown> = {};
+  for (const key in options as Fields) copy[key] = (options as Fields)[key];
+  if (typeof (copy.fd ?? 0) === 'number') copy.fs ||= exported;
+  return copy;
+}
+
+function streamMaker(name: string): AnyFunction | undefined {
+  const holder = callbackHolder(name);
+  const make: AnyFunction = (path, options) => holder[name](path, onPool(options));
+  return name in holder ? inPlaceOf(holder[name], make) : undefined;
+}
+
+function put(name: string, value: unknown): void {
+  if (value === undefined) return;
+  Object.defineProperty(exported, name, {
+    value,
+    writable: true,
+    enumerable: true,
+    configurable: true,
+  });
+}
+
+// By descriptor, because some of Node's are getters that load a module or warn.
+Object.defineProperties(exported, {
+  ...Object.getOwnPropertyDescriptors(realFs),
+  ...Object.getOwnPropertyDescriptors(givenFs),
+});
+for (const name of CALLBACK_FACE.names) put(name, CALLBACK_FACE.standIn(name)?.fn);
+for (const name of ['createReadStream', 'createWriteStream']) put(name, streamMaker(name));
+put('promises', batchfs);
+
+export const fs = exported as unknown as typeof Node;

@@ -1,0 +1,26 @@
+// What `batchfs` exports: one plain, patchable object with the names of the running Node, and ours.
+import type * as Node from 'node:fs/promises';
+
+import { readBatch } from '../batch/read-batch.js';
+import { readEach } from '../batch/read-each.js';
+import { statMany } from '../batch/stat-many.js';
+import { writeBatch } from '../batch/write-batch.js';
+import { givenPromises, promiseHolder, realFs } from '../host/modules.js';
+import { configure, poolStatus } from './control.js';
+import { PROMISE_FACE } from './stand-ins.js';
+
+const additions = { configure, poolStatus, readBatch, readEach, statMany, writeBatch };
+
+export type Batchfs = typeof Node & typeof additions;
+
+function assemble(): Batchfs {
+  const { names, standIn } = PROMISE_FACE;
+  const exported: Record<string, unknown> = {};
+  for (const name of Object.keys((realFs.promises as object | undefined) ?? givenPromises)) {
+    exported[name] = names.includes(name) ? standIn(name)?.fn : promiseHolder(name)[name];
+  }
+  Object.assign(exported, additions);
+  return Object.defineProperty(exported, 'default', { value: exported }) as unknown as Batchfs;
+}
+
+export const batchfs: Batchfs = assemble();

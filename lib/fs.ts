@@ -1,0 +1,5 @@
+import { loadFs } from './core.js';
+
+const fs: typeof import('node:fs') = loadFs();
+
+export = fs;

@@ -1,0 +1,60 @@
+import type { Call } from '../calls/call.js';
+import { withCallerStack } from '../support/errors.js';
+import type { Reply } from '../support/reply.js';
+
+type Rejecter = (error: unknown) => Promise<never>;
+
+/**
+ * A stack can name the caller only from inside a promise job that leads to its `await`. This makes
+ * such a job under the call's name, and costs a call that succeeds nothing.
+ */
+function rejecterFor(name: string): Rejecter {
+  const reject = async (error: unknown): Promise<never> => {
+    // By then, the caller's promise has subscribed to this function's.
+    await SETTLED;
+    await SETTLED;
+    throw withCallerStack(error);
+  };
+  return Object.defineProperty(reject, 'name', { value: name });
+}
+
+const SETTLED = Promise.resolve();
+
+class PromiseReply implements Reply<unknown> {
+  constructor(
+    readonly succeed: (value: unknown) => void,
+    private readonly reject: Rejecter,
+  ) {}
+
+  fail(error: unknown): void {
+    this.succeed(this.reject(error));
+  }
+}
+
+let latestResolve: (value: unknown) => void;
+
+function keepResolve(resolve: (value: unknown) => void): void {
+  latestResolve = resolve;
+}
+
+/** Gives undefined for a call that is Node's. */
+export type Attempt<First = unknown> = (
+  a: First,
+  b?: unknown,
+  c?: unknown,
+  d?: unknown,
+  e?: unknown,
+) => Promise<unknown> | undefined;
+
+export function promising<First>(name: string, call: Call<First>): Attempt<First> {
+  const reject = rejecterFor(name);
+  return (a, b, c, d, e) => {
+    const promise = new Promise(keepResolve);
+    try {
+      call(new PromiseReply(latestResolve, reject), a, b, c, d, e);
+    } catch {
+      return undefined;
+    }
+    return promise;
+  };
+}

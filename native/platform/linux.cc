@@ -1,0 +1,142 @@
+// Calls that are newer than the oldest C library we build for go through syscall().
+#include <pthread.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <sys/sysmacros.h>
+#include <sys/vfs.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cstring>
+
+#include "platform/portable.h"
+#include "platform/system.h"
+
+namespace batchfs::platform {
+namespace {
+
+// The kernel's struct statx, which older headers lack.
+struct ExtendedStatus {
+  struct Time {
+    int64_t seconds;
+    uint32_t nanoseconds, unused;
+  };
+  uint32_t mask, blksize;
+  uint64_t attributes;
+  uint32_t nlink, uid, gid;
+  uint16_t mode, unused;
+  uint64_t ino, size, blocks, attributes_mask;
+  Time accessed, born, changed, modified;
+  uint32_t rdev_major, rdev_minor, dev_major, dev_minor;
+  std::array<uint64_t, 14> rest;
+};
+static_assert(sizeof(ExtendedStatus) == 256);
+
+std::atomic<bool> has_statx{true};
+
+// Old kernels, old container profiles and some file systems refuse statx, each in its own way.
+template <typename Fallback>
+int extended_status(int folder, const char* path, int flags, Status& status, Fallback fallback) {
+  constexpr unsigned kBasicsAndBirth = 0xfff;
+  if (!has_statx.load(std::memory_order_relaxed)) return fallback();
+  ExtendedStatus found;
+  if (syscall(SYS_statx, folder, path, flags, kBasicsAndBirth, &found) != 0) {
+    if (errno != ENOSYS && errno != EPERM && errno != EINVAL && errno != EOPNOTSUPP) return -1;
+    if (errno == ENOSYS) has_statx = false;
+    return fallback();
+  }
+  const auto instant = [](const auto& time) { return Instant{time.seconds, time.nanoseconds}; };
+  status = {makedev(found.dev_major, found.dev_minor),
+            found.mode,
+            found.nlink,
+            found.uid,
+            found.gid,
+            makedev(found.rdev_major, found.rdev_minor),
+            found.blksize,
+            found.ino,
+            found.size,
+            found.blocks,
+            instant(found.accessed),
+            instant(found.modified),
+            instant(found.changed),
+            instant(found.born)};
+  return 0;
+}
+
+}  // namespace
+
+const char* const kName = "linux";
+
+void keep_from_children(void* start, size_t size) { madvise(start, size, MADV_DONTFORK); }
+void prefer_huge_pages(void* start, size_t size) { madvise(start, size, MADV_HUGEPAGE); }
+void avoid_huge_pages(void* start, size_t size) { madvise(start, size, MADV_NOHUGEPAGE); }
+
+bool let_system_reclaim(void* start, size_t size) {
+  constexpr int kFree = 8;  // MADV_FREE
+  return madvise(start, size, kFree) == 0;
+}
+
+void name_this_thread(const char* name) { pthread_setname_np(pthread_self(), name); }
+
+CpuClock CpuClock::of_this_thread() {
+  CpuClock clock;
+  pthread_getcpuclockid(pthread_self(), &clock.id_);
+  return clock;
+}
+
+std::chrono::nanoseconds CpuClock::read() const {
+  timespec time{};
+  clock_gettime(id_, &time);
+  return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
+}
+
+int status_at(int folder, const char* path, bool follow, Status& status) {
+  return extended_status(folder, path, follow ? 0 : AT_SYMLINK_NOFOLLOW, status,
+                         [&] { return portable::status_at(folder, path, follow, status); });
+}
+
+int status_of(int fd, Status& status) {
+  return extended_status(fd, "", AT_EMPTY_PATH, status,
+                         [&] { return portable::status_of(fd, status); });
+}
+
+int volume_of(const char* path, Volume& volume) {
+  struct statfs found;
+  if (statfs(path, &found) != 0) return -1;
+  const auto field = [](auto value) { return static_cast<uint64_t>(value); };
+  volume = {field(found.f_type), field(found.f_bsize), field(found.f_frsize), found.f_blocks,
+            found.f_bfree,       found.f_bavail,       found.f_files,         found.f_ffree};
+  return 0;
+}
+
+int open_for_lookup(const char* folder) { return open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC); }
+
+int read_folder(int fd, const std::function<void(const char*, unsigned char)>& visit) {
+  // In the kernel's struct linux_dirent64.
+  constexpr size_t kLengthAt = 16;
+  constexpr size_t kTypeAt = 18;
+  constexpr size_t kNameAt = 19;
+  alignas(uint64_t) std::array<char, size_t{32} * 1024> records;
+  for (;;) {
+    const long size = syscall(SYS_getdents64, fd, records.data(), records.size());
+    if (size == 0 || (size < 0 && errno == ENOENT)) return 0;  // ENOENT: removed meanwhile.
+    if (size < 0 && errno != EINTR) return -1;
+    uint16_t length = 0;
+    for (long at = 0; at < size; at += length) {
+      std::memcpy(&length, &records[at + kLengthAt], sizeof(length));
+      visit(&records[at + kNameAt], records[at + kTypeAt]);
+    }
+  }
+}
+
+int rename_to_new(const char* from, const char* to) {
+  constexpr unsigned kNoReplace = 1;
+  if (syscall(SYS_renameat2, AT_FDCWD, from, AT_FDCWD, to, kNoReplace) == 0) return 0;
+  return errno == EEXIST ? -1 : portable::rename_to_new(from, to);
+}
+
+int sync_file(int fd, bool data_only) { return data_only ? fdatasync(fd) : fsync(fd); }
+
+int sync_volume(int fd) { return syncfs(fd); }
+
+}  // namespace batchfs::platform

@@ -1,0 +1,66 @@
+// What both variants can do with POSIX alone: posix.cc always, linux.cc where the kernel is old.
+#pragma once
+
+#include <fcntl.h>
+#include <sys/stat.h>
+
+#include <cerrno>
+#include <cstdio>
+
+#include "platform/system.h"
+
+namespace batchfs::platform::portable {
+
+inline Status convert(const struct stat& from) {
+  const auto instant = [](const timespec& time) { return Instant{time.tv_sec, time.tv_nsec}; };
+  const auto field = [](auto value) { return static_cast<uint64_t>(value); };
+  Status to{field(from.st_dev),
+            from.st_mode,
+            from.st_nlink,
+            from.st_uid,
+            from.st_gid,
+            field(from.st_rdev),
+            field(from.st_blksize),
+            from.st_ino,
+            field(from.st_size),
+            field(from.st_blocks),
+            {},
+            {},
+            {},
+            {}};
+#ifdef __APPLE__
+  to.accessed = instant(from.st_atimespec);
+  to.modified = instant(from.st_mtimespec);
+  to.changed = instant(from.st_ctimespec);
+  to.born = instant(from.st_birthtimespec);
+#else
+  to.accessed = instant(from.st_atim);
+  to.modified = instant(from.st_mtim);
+  to.born = to.changed = instant(from.st_ctim);
+#endif
+  return to;
+}
+
+inline int status_at(int folder, const char* path, bool follow, Status& status) {
+  struct stat found;
+  if (fstatat(folder, path, &found, follow ? 0 : AT_SYMLINK_NOFOLLOW) != 0) return -1;
+  status = convert(found);
+  return 0;
+}
+
+inline int status_of(int fd, Status& status) {
+  struct stat found;
+  if (fstat(fd, &found) != 0) return -1;
+  status = convert(found);
+  return 0;
+}
+
+// Two steps, so a name that appears between them is replaced.
+inline int rename_to_new(const char* from, const char* to) {
+  struct stat found;
+  if (lstat(to, &found) != 0) return rename(from, to);
+  errno = EEXIST;
+  return -1;
+}
+
+}  // namespace batchfs::platform::portable

@@ -1,0 +1,102 @@
+// The variant for every other system. It also builds on Linux, which is where it is tested.
+#include <dirent.h>
+#include <pthread.h>
+#include <unistd.h>
+#ifdef __APPLE__
+#include <sys/mount.h>
+#else
+#include <sys/statvfs.h>
+#endif
+
+#include <memory>
+
+#include "platform/portable.h"
+#include "platform/system.h"
+
+namespace batchfs::platform {
+
+const char* const kName = "posix";
+
+void keep_from_children(void* /*start*/, size_t /*size*/) {}
+void prefer_huge_pages(void* /*start*/, size_t /*size*/) {}
+void avoid_huge_pages(void* /*start*/, size_t /*size*/) {}
+bool let_system_reclaim(void* /*start*/, size_t /*size*/) { return false; }
+
+void name_this_thread(const char* name) {
+#ifdef __APPLE__
+  pthread_setname_np(name);
+#else
+  pthread_setname_np(pthread_self(), name);
+#endif
+}
+
+// Without a clock for each thread, every thread counts as running all the time.
+CpuClock CpuClock::of_this_thread() { return {}; }
+
+std::chrono::nanoseconds CpuClock::read() const {
+  return std::chrono::steady_clock::now().time_since_epoch();
+}
+
+int status_at(int folder, const char* path, bool follow, Status& status) {
+  return portable::status_at(folder, path, follow, status);
+}
+
+int status_of(int fd, Status& status) { return portable::status_of(fd, status); }
+
+int volume_of(const char* path, Volume& volume) {
+#ifdef __APPLE__
+  struct statfs found;
+  if (statfs(path, &found) != 0) return -1;
+  volume = {found.f_type,  found.f_bsize,  found.f_bsize, found.f_blocks,
+            found.f_bfree, found.f_bavail, found.f_files, found.f_ffree};
+#else
+  struct statvfs found;  // It has no type.
+  if (statvfs(path, &found) != 0) return -1;
+  volume = {0,
+            found.f_bsize,
+            found.f_frsize,
+            found.f_blocks,
+            found.f_bfree,
+            found.f_bavail,
+            found.f_files,
+            found.f_ffree};
+#endif
+  return 0;
+}
+
+int open_for_lookup(const char* /*folder*/) {
+  errno = ENOTSUP;
+  return -1;
+}
+
+int read_folder(int fd, const std::function<void(const char*, unsigned char)>& visit) {
+  const int own = fcntl(fd, F_DUPFD_CLOEXEC, 0);  // closedir closes it.
+  if (own < 0) return -1;
+  const std::unique_ptr<DIR, int (*)(DIR*)> folder(fdopendir(own), closedir);
+  if (!folder) {
+    close(own);
+    return -1;
+  }
+  for (;;) {
+    errno = 0;
+    const dirent* entry = readdir(folder.get());  // NOLINT(concurrency-mt-unsafe): the DIR is ours.
+    if (entry == nullptr) return errno == 0 ? 0 : -1;
+    visit(entry->d_name, entry->d_type);
+  }
+}
+
+int rename_to_new(const char* from, const char* to) { return portable::rename_to_new(from, to); }
+
+int sync_file(int fd, bool /*data_only*/) {
+#ifdef F_FULLFSYNC
+  if (fcntl(fd, F_FULLFSYNC) == 0) return 0;  // On macOS, fsync leaves the drive's cache alone.
+#endif
+  return fsync(fd);
+}
+
+int sync_volume(int /*fd*/) {
+  sync();
+  return 0;
+}
+
+}  // namespace batchfs::platform

@@ -1,0 +1,67 @@
+// What the rest needs of an operating system beyond POSIX. linux.cc and posix.cc each give all of
+// it. A function that returns int follows the system's habit: -1, with errno set.
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+
+struct stat;
+
+namespace batchfs::platform {
+
+extern const char* const kName;
+
+// Hints, which may be ignored. Only ever for memory that we have mapped ourselves.
+void keep_from_children(void* start, size_t size);
+void prefer_huge_pages(void* start, size_t size);
+void avoid_huge_pages(void* start, size_t size);
+// False if the pages stay ours in any case.
+bool let_system_reclaim(void* start, size_t size);
+
+void name_this_thread(const char* name);
+
+// The time that one thread has spent on a core. Any thread may read it.
+class CpuClock {
+ public:
+  static CpuClock of_this_thread();
+  std::chrono::nanoseconds read() const;
+
+ private:
+  [[maybe_unused]] int id_ = 0;
+};
+
+struct Instant {
+  int64_t seconds;
+  int64_t nanoseconds;
+};
+
+// In the order of fs.Stats' constructor.
+struct Status {
+  uint64_t dev, mode, nlink, uid, gid, rdev, blksize, ino, size, blocks;
+  Instant accessed, modified, changed, born;
+};
+
+int status_at(int folder, const char* path, bool follow, Status& status);
+int status_of(int fd, Status& status);
+
+// type, bsize, frsize, blocks, bfree, bavail, files, ffree.
+using Volume = std::array<uint64_t, 8>;
+int volume_of(const char* path, Volume& volume);
+
+// A descriptor that serves only to look names up. It needs no permission to read.
+int open_for_lookup(const char* folder);
+
+// Gives each entry's name and DT_ type, "." and ".." too.
+int read_folder(int fd, const std::function<void(const char*, unsigned char)>& visit);
+
+// Fails with EEXIST rather than replace `to`.
+int rename_to_new(const char* from, const char* to);
+
+int sync_file(int fd, bool data_only);
+// Syncs the whole file system that `fd` is on.
+int sync_volume(int fd);
+
+}  // namespace batchfs::platform
