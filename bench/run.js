@@ -1,6 +1,7 @@
-// npm run bench                 everything; rewrites the figures and charts of docs/performance.md
-// npm run bench -- --quick      the main contenders on the main workloads, in under a minute
+// npm run bench                 everything; rewrites the figures and charts of the docs
+// npm run bench -- --quick      fewer trials, and by default only the main workloads
 // npm run bench -- read calls   only the workloads and experiments named
+// npm run bench -- --only 26    only the contenders and programs whose names match
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');
@@ -10,17 +11,12 @@ const { parseArgs } = require('node:util');
 const { race } = require('./harness/race.js');
 const { RUNTIMES, scratch, setUp } = require('./harness/setup.js');
 const { publish } = require('./report/publish.js');
-const { blocks, EXPERIMENT_NAMES } = require('./report/tables.js');
+const { tables, EXPERIMENT_NAMES } = require('./report/tables.js');
 const { WORKLOADS } = require('./workloads.js');
 
 const EVERYTHING = [...Object.keys(WORKLOADS), ...EXPERIMENT_NAMES];
-const FULL = { warmUps: 3, trials: 15, names: EVERYTHING, contenders: /./ };
-const QUICK = {
-  warmUps: 1,
-  trials: 3,
-  names: ['read', 'stat', 'walk'],
-  contenders: /^(batch|drop|fs\.|C )/,
-};
+const FULL = { processes: 3, processTrials: 7, names: EVERYTHING };
+const QUICK = { processes: 1, processTrials: 3, names: ['read', 'stat', 'walk'] };
 
 function describeMachine() {
   const versions = Object.entries(RUNTIMES).map(
@@ -34,9 +30,9 @@ function describeMachine() {
 async function main() {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { quick: { type: 'boolean' } },
+    options: { quick: { type: 'boolean' }, only: { type: 'string', default: '.' } },
   });
-  const plan = values.quick ? QUICK : FULL;
+  const plan = { ...(values.quick ? QUICK : FULL), only: new RegExp(values.only) };
   const names = positionals.length > 0 ? positionals : plan.names;
   const unknown = names.find((name) => !EVERYTHING.includes(name));
   if (unknown) throw new Error(`There is no "${unknown}". Choose from: ${EVERYTHING.join(' ')}`);
@@ -52,17 +48,14 @@ async function main() {
   for (const [index, name] of names.entries()) {
     console.error(`[${index + 1}/${names.length}] ${name}`);
     if (name in WORKLOADS) {
-      const contenders = WORKLOADS[name].contenders.filter(([label]) =>
-        plan.contenders.test(label),
-      );
-      results.races[name] = await race({ ...WORKLOADS[name], contenders }, plan);
+      results.races[name] = await race(WORKLOADS[name], plan);
     } else {
       results.experiments[name] = await require(`./experiments/${name}.js`)(plan);
     }
     fs.writeFileSync(join(scratch, 'results.json'), JSON.stringify(results));
   }
-  console.log(Object.values(blocks(results)).filter(Boolean).join('\n\n'));
-  if (names === EVERYTHING) await publish(results);
+  console.log(tables(results));
+  if (process.argv.length === 2) await publish(results);
 }
 
 main().catch((error) => {

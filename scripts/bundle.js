@@ -32,6 +32,21 @@ function removeAllBut(folder, kept) {
   if (fs.readdirSync(folder).length === 0) fs.rmdirSync(folder);
 }
 
+function bundleModule(root, source, outfile, external = []) {
+  buildSync({
+    absWorkingDir: root,
+    entryPoints: [source],
+    outfile,
+    bundle: true,
+    external,
+    packages: 'external',
+    platform: 'node',
+    target: 'node20',
+    define: { BATCHFS_VERSION: JSON.stringify(require('../package.json').version) },
+    logLevel: 'warning',
+  });
+}
+
 function bundle(root) {
   const inDist = (name) => join(root, 'dist', name);
   const kept = new Set(ENTRIES.map(inDist));
@@ -39,20 +54,9 @@ function bundle(root) {
   removeAllBut(inDist('.'), kept);
 
   for (const [name, external] of Object.entries(BUNDLES)) {
-    buildSync({
-      absWorkingDir: root,
-      entryPoints: [join('lib', name.replace(/js$/, 'ts'))],
-      outfile: inDist(name),
-      bundle: true,
-      external,
-      packages: 'external',
-      platform: 'node',
-      target: 'node20',
-      define: { BATCHFS_VERSION: JSON.stringify(require('../package.json').version) },
-      logLevel: 'warning',
-    });
+    bundleModule(root, join('lib', name.replace(/js$/, 'ts')), inDist(name), external);
   }
   fs.chmodSync(inDist('cli/main.js'), 0o755);
 }
 
-module.exports = { bundle };
+module.exports = { bundle, bundleModule };

@@ -11,9 +11,10 @@ const SIZES = {
   '0 B': 0,
   '4 KiB': 4 * KIB,
   '100 KiB': 100 * KIB,
+  '300 KiB': 300 * KIB,
   '1 MiB': MIB,
   '16 MiB': 16 * MIB,
-  '1 GiB': 1024 * MIB,
+  '256 MiB': 256 * MIB,
 };
 
 /** Each leaves things as it found them, and returns something for the two sides to agree on. */
@@ -116,7 +117,7 @@ if (require.main === module) answer((input) => () => measure(input));
 module.exports = async () => {
   const { folder } = fixture({ count: 20, size: 1 });
   return {
-    'Node 20': await askOnce('Node 20', __filename, { folder }),
+    'Node 24': await askOnce('Node 24', __filename, { folder }),
     'Node 26': await askOnce('Node 26', __filename, { folder }),
   };
 };

@@ -27,6 +27,20 @@ const PROBES = {
     return { p99: histogram.percentile(99) / 1e6, slowestCall };
   },
 
+  async pause(batchfs, paths, { call }) {
+    const items = Array.from({ length: 1_000_000 }, (_, index) => paths[index % paths.length]);
+    const histogram = monitorEventLoopDelay({ resolution: 1 });
+    histogram.enable();
+    await sleep(50);
+    const results = await batchfs[call](items);
+    await sleep(5);
+    const longest = histogram.max / 1e6;
+    assert(
+      results.length === items.length && results.every((one) => (one.size ?? one.length) === 100),
+    );
+    return { longest };
+  },
+
   async batchMemory(batchfs, paths, { bytes }) {
     const idle = process.memoryUsage.rss() / MIB;
     assert.equal(totalBytes(await batchfs.readBatch(paths)), bytes);
@@ -68,10 +82,12 @@ if (require.main === module)
 
 /** Rows of `[what, measured, limit, unit]`, each the median of three fresh processes. */
 module.exports = async () => {
-  const probe = async (name, shape) => {
+  const probe = async (name, shape, more) => {
     const runs = [];
     while (runs.length < 3)
-      runs.push(await askOnce('Node 20', __filename, { probe: name, tree: fixture(shape) }));
+      runs.push(
+        await askOnce('Node 24', __filename, { probe: name, tree: { ...fixture(shape), ...more } }),
+      );
     return (key) => median(runs.map((run) => run[key]));
   };
   const many = { ...STANDARD, count: 100_000 };
@@ -80,6 +96,15 @@ module.exports = async () => {
     ['Event-loop delay during a batch of 100,000 files, p99', delay('p99'), 10, 'ms'],
     ['The slowest one-file call during that batch', delay('slowestCall'), 20, 'ms'],
   ];
+  for (const call of ['readBatch', 'statMany']) {
+    const pause = await probe('pause', { count: 10_000, size: 100 }, { call });
+    rows.push([
+      `The longest event-loop pause in a \`${call}\` of 1,000,000`,
+      pause('longest'),
+      50,
+      'ms',
+    ]);
+  }
   const shapes = {
     '10,000 × 4 KiB': STANDARD,
     '100,000 × 4 KiB': many,

@@ -1,42 +1,33 @@
-// 0 to 400 gettid calls through the request area, beside three other ways to make them.
+// 0 to 400 getpid calls through the request area, beside three other ways to make them.
 const assert = require('node:assert');
 
 const { answer, askOnce } = require('../harness/child.js');
 const { median } = require('../harness/numbers.js');
-const { GETTID } = require('../harness/setup.js');
+const { GETPID, REQUESTS } = require('../harness/setup.js');
 
 const COUNTS = Array.from({ length: 21 }, (_, step) => step * 20);
 
 /** Each makes `count` calls, and yields how many succeeded. */
 function ways(direct) {
-  const { Job } = require('../../dist/area/job.js');
-  const { pool } = require('../../dist/area/pool.js');
-  const BATCH_LANE = 1;
+  const { request } = require(REQUESTS);
+  const fill = (slot) => slot.call('getpid');
+  const decode = (slot) => slot.ret;
   const collecting = (count, start) =>
     count === 0
       ? 0
       : new Promise((resolve) => {
           let [ended, succeeded] = [0, 0];
-          start((tid) => {
-            succeeded += tid > 0;
+          start((pid) => {
+            succeeded += pid > 0;
             if (++ended === count) resolve(succeeded);
           });
         });
-  class ThreadIds extends Job {
-    constructor(count, onResult) {
-      super(BATCH_LANE, count);
-      this.fail = this.onResult = onResult;
-    }
-    fill(slot) {
-      slot.call('gettid');
-    }
-    complete(slot) {
-      this.onResult(slot.ret);
-    }
-  }
   return {
     'request area': (count) =>
-      collecting(count, (onResult) => pool().submit(new ThreadIds(count, onResult))),
+      collecting(count, (onResult) => {
+        const reply = { succeed: onResult, fail: () => onResult(0) };
+        for (let left = count; left > 0; left--) request(reply, fill, decode);
+      }),
     'direct, from C': direct.loop,
     'one Node-API call each'(count) {
       let succeeded = 0;
@@ -52,7 +43,7 @@ function ways(direct) {
 
 /** Median microseconds for each way and count: in all, and of the request_thread's CPU. */
 async function measure({ rounds }) {
-  const direct = require(GETTID);
+  const direct = require(GETPID);
   const entries = Object.entries(ways(direct)).map(([name, run]) => ({
     name,
     run,
@@ -82,4 +73,4 @@ async function measure({ rounds }) {
 
 if (require.main === module) answer((input) => () => measure(input));
 
-module.exports = ({ trials }) => askOnce('Node 26', __filename, { rounds: trials * 20 });
+module.exports = ({ processes }) => askOnce('Node 26', __filename, { rounds: processes * 60 });

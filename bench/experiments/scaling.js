@@ -37,7 +37,7 @@ module.exports = async () => {
   const results = { counts: COUNTS, calls: { readBatch: [], statMany: [], writeBatch: [] } };
   for (const [call, cells] of Object.entries(results.calls)) {
     for (const count of COUNTS)
-      cells.push(await askOnce('Node 20', __filename, { call, count, tree }));
+      cells.push(await askOnce('Node 24', __filename, { call, count, tree }));
   }
   return results;
 };

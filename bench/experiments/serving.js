@@ -74,7 +74,7 @@ function load(port, tree, seconds) {
 async function compare(tree, rounds) {
   const servers = [];
   for (const name of Object.keys(SERVERS)) {
-    const child = Child.script('Node 20', __filename, { name, tree });
+    const child = Child.script('Node 24', __filename, { name, tree });
     const { port } = await child.ask();
     for (const url of urlsOf(tree)) {
       const [response] = await once(
@@ -99,7 +99,7 @@ async function compare(tree, rounds) {
 
 /** The server's peak memory above idle, with 200 clients that ask and never read. */
 async function stalledMiB(tree) {
-  const child = Child.script('Node 20', __filename, { name: 'batchfs', tree });
+  const child = Child.script('Node 24', __filename, { name: 'batchfs', tree });
   const { port, rssMiB } = await child.ask();
   const clients = Array.from({ length: 200 }, () => net.connect(port, '127.0.0.1').pause());
   for (const client of clients)
@@ -113,9 +113,9 @@ async function stalledMiB(tree) {
   return extra;
 }
 
-module.exports = async ({ trials }) => {
+module.exports = async ({ processes }) => {
   const sites = [];
   for (const [title, shape, target] of SITES)
-    sites.push({ title, target, servers: await compare(fixture(shape), trials) });
+    sites.push({ title, target, servers: await compare(fixture(shape), processes + 2) });
   return { sites, stalledMiB: await stalledMiB(fixture(HUGE)) };
 };

@@ -30,11 +30,11 @@ function prepare({ path, threads }) {
 
 if (require.main === module) answer(prepare);
 
-module.exports = async ({ trials }) => {
+module.exports = async ({ processes }) => {
   const [path] = pathsOf(fixture({ count: 1, size: 100 * PIECE }));
   const children = COUNTS.map((threads) => Child.script('Node 26', __filename, { path, threads }));
   const samples = COUNTS.map(() => []);
-  for (let round = -5; round < trials * 8; round++) {
+  for (let round = -5; round < processes * 20; round++) {
     for (const [index, child] of children.entries()) {
       const ms = await child.ask();
       if (round >= 0) samples[index].push(ms);

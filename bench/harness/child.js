@@ -51,13 +51,21 @@ async function answer(prepare) {
   process.exit();
 }
 
-/** Wall time, and the CPU time of all threads. */
+const millis = ({ user, system }) => (user + system) / 1000;
+/** Bun has no such clock. */
+const threadMillis = () => (process.threadCpuUsage ? millis(process.threadCpuUsage()) : NaN);
+
+/** Wall time, the CPU time of all threads, and that of this one. */
 async function timed(work) {
-  const [start, cpuStart] = [performance.now(), process.cpuUsage()];
+  const [cpuStart, threadStart, start] = [process.cpuUsage(), threadMillis(), performance.now()];
   const result = await work();
   const ms = performance.now() - start;
-  const { user, system } = process.cpuUsage(cpuStart);
-  return { result, ms, cpuMs: (user + system) / 1000 };
+  return {
+    result,
+    ms,
+    cpuMs: millis(process.cpuUsage(cpuStart)),
+    threadMs: threadMillis() - threadStart,
+  };
 }
 
 module.exports = { answer, askOnce, Child, peakMiB, timed };

@@ -2,7 +2,7 @@
 const { execFileSync } = require('node:child_process');
 const { randomBytes } = require('node:crypto');
 const fs = require('node:fs');
-const { dirname, join } = require('node:path');
+const { basename, dirname, join } = require('node:path');
 
 const { randomNumbers } = require('./numbers.js');
 const { FLOOR, root, scratch } = require('./setup.js');
@@ -40,8 +40,8 @@ function generate(folder, count, size) {
   });
 }
 
-function copyRealTree(folder) {
-  execFileSync('cp', ['-R', join(root, 'node_modules'), folder]);
+function copyRealTree(folder, source) {
+  execFileSync('cp', ['-R', join(root, source), folder]);
   const listing = execFileSync('find', [folder, '-type', 'f'], {
     encoding: 'utf8',
     maxBuffer: Infinity,
@@ -49,12 +49,14 @@ function copyRealTree(folder) {
   return shuffled(listing.trimEnd().split('\n').sort());
 }
 
-/** `{ count, size }`, or `{ real: true }` for this project's node_modules in shuffled order. */
+/** `{ count, size }`, or a `real` folder in shuffled order: true for this project's node_modules. */
 function fixture({ medium = 'tmpfs', count, size, real }) {
-  const name = real ? 'real' : `${count}x${size}`;
+  const name = real ? `real-${basename(String(real))}` : `${count}x${size}`;
   const folder = join(home(medium), name);
   if (!made.has(folder)) {
-    const paths = real ? copyRealTree(folder) : generate(folder, count, size);
+    const paths = real
+      ? copyRealTree(folder, real === true ? 'node_modules' : real)
+      : generate(folder, count, size);
     const list = `${folder}.txt`;
     fs.writeFileSync(list, paths.join('\n'));
     if (medium === 'disk') execFileSync('sync', ['-f', folder]); // Dirty pages cannot be evicted.

@@ -23,45 +23,45 @@ function floor(task, tree) {
   return { process: child.process, ask, end: () => child.end() };
 }
 
-/**
- * A contender is `[name, runtime, style]`. Entries that share a name are one contender's ways of
- * working, and it is represented by its fastest.
- */
-async function race({ task, tree: shape, cold, repeat, contenders }, { warmUps, trials }) {
+/** A real program makes few calls, so only the third to the ninth of each process count. */
+const [FIRST_COUNTED, CALLS] = [2, 9];
+
+async function runProcesses({ task, tree: shape, cold, repeat }, entrants) {
   const tree = fixture(shape);
-  const entrants = contenders.map(([name, runtime, style]) => ({
-    name,
-    style,
-    samples: [],
-    child:
-      runtime === 'C'
-        ? floor(style ?? task, tree)
-        : Child.script(runtime, TRIAL, { task, style, tree, repeat }),
-  }));
-  for (let round = -warmUps; round < trials; round++) {
+  const children = entrants.map(({ runtime, style }) =>
+    runtime === 'C'
+      ? floor(task, tree)
+      : Child.script(runtime, TRIAL, { task, style, tree, repeat }),
+  );
+  for (let round = 0; round < CALLS; round++) {
     // The order rotates, so that no one always runs in another's wake.
     for (let turn = 0; turn < entrants.length; turn++) {
-      const entrant = entrants[(turn + round + warmUps) % entrants.length];
+      const index = (turn + round) % entrants.length;
       if (cold) evict(tree);
-      const sample = await entrant.child.ask();
+      const sample = await children[index].ask();
       if ('bytes' in sample) assert.equal(sample.bytes, tree.bytes);
-      if (round >= 0) entrant.samples.push(sample);
+      if (round >= FIRST_COUNTED) entrants[index].samples.push(sample);
     }
   }
+  for (const [index, child] of children.entries()) {
+    entrants[index].peak = peakMiB(child.process.pid);
+    await child.end();
+  }
+}
+
+/** Entries that share a name are one contender's ways of working. It is represented by its fastest. */
+async function race(workload, { processes, only = /./ }) {
+  const entrants = workload.contenders
+    .filter(([name]) => only.test(name))
+    .map(([name, runtime, style]) => ({ name, runtime, style, samples: [] }));
+  for (let set = 0; set < processes; set++) await runProcesses(workload, entrants);
 
   const best = {};
-  for (const { name, style, samples, child } of entrants) {
-    const times = samples.map(({ ms }) => ms);
-    const cpuMs = median(samples.map((sample) => sample.cpuMs));
-    const result = {
-      style,
-      ms: median(times),
-      spread: spread(times),
-      cpuMs,
-      peakMiB: peakMiB(child.process.pid),
-    };
-    if (!(best[name]?.ms < result.ms)) best[name] = result;
-    await child.end();
+  for (const { name, style, samples, peak } of entrants) {
+    const all = (key) => samples.map((sample) => sample[key] ?? NaN);
+    const [ms, cpuMs, threadMs] = ['ms', 'cpuMs', 'threadMs'].map((key) => median(all(key)));
+    if (!(best[name]?.ms < ms))
+      best[name] = { style, ms, spread: spread(all('ms')), cpuMs, threadMs, peakMiB: peak };
   }
   return best;
 }

@@ -7,21 +7,24 @@ const { installDependencies, root, run } = require('../../scripts/build.js');
 const scratch = join(root, '.scratch');
 
 const RUNTIMES = {
-  'Node 20': join(root, 'tools/node_modules/node20/bin/node'),
+  'Node 24': join(root, 'tools/node_modules/node24/bin/node'),
   'Node 26': join(root, 'tools/node_modules/node26/bin/node'),
   Bun: join(root, 'bench/node_modules/@oven/bun-linux-x64/bin/bun'),
 };
 const FLOOR = join(scratch, 'floor');
-const GETTID = join(scratch, 'gettid.node');
+const GETPID = join(scratch, 'getpid.node');
+/** The layer that makes one request, which the package does not export. */
+const REQUESTS = join(scratch, 'requests.js');
 
 function setUp() {
   installDependencies('tools');
   installDependencies('bench');
   fs.mkdirSync(scratch, { recursive: true });
-  const headers = join(dirname(RUNTIMES['Node 20']), '../include/node');
+  const headers = join(dirname(RUNTIMES['Node 24']), '../include/node');
   const flags = ['-O2', '-Wall', '-Wextra', '-pthread'];
   run('cc', [...flags, 'bench/native/floor.c', '-o', FLOOR]);
-  run('cc', [...flags, '-shared', '-fPIC', '-I', headers, 'bench/native/gettid.c', '-o', GETTID]);
+  run('cc', [...flags, '-shared', '-fPIC', '-I', headers, 'bench/native/getpid.c', '-o', GETPID]);
+  require('../../scripts/bundle.js').bundleModule(root, 'lib/backend/native/request.ts', REQUESTS);
 }
 
-module.exports = { FLOOR, GETTID, root, RUNTIMES, scratch, setUp };
+module.exports = { FLOOR, GETPID, REQUESTS, root, RUNTIMES, scratch, setUp };

@@ -7,6 +7,13 @@ const { basename, dirname, join } = require('node:path');
 const LIBRARIES = {
   batchfs: () => require('../..'),
   node: () => fs.promises,
+  'batchfs/fs': () => require('../../dist/fs.js'),
+  'node:fs': () => fs,
+  atomic: () => ({ writeBatch: (items) => require('../..').writeBatch(items, { atomic: true }) }),
+  'write-file-atomic'() {
+    const write = require('write-file-atomic');
+    return { writeFile: (path, data) => write(path, data, { fsync: false }) };
+  },
   rush: () => require('@rush-fs/core-linux-x64-gnu'),
   bunfile: () => ({ readFile: (path) => globalThis.Bun.file(path).bytes() }),
   sync: () => new Proxy({}, { get: (_, name) => fs[`${name}Sync`] }),
@@ -28,7 +35,25 @@ async function atATime(width, items, call) {
   return results;
 }
 
+/** For functions that take a callback, with no promise for each. */
+function callingBack(width, items, call) {
+  const results = new Array(items.length);
+  let [next, ended] = [0, 0];
+  return new Promise((resolve, reject) => {
+    const start = (index) =>
+      call(items[index], (error, result) => {
+        if (error) return reject(error);
+        results[index] = result;
+        if (++ended === items.length) resolve(results);
+        if (next < items.length) start(next++);
+      });
+    while (next < width) start(next++);
+  });
+}
+
 const WAYS = {
+  back1: (items, call) => callingBack(1, items, call),
+  back64: (items, call) => callingBack(64, items, call),
   all: (items, call) => Promise.all(items.map((item) => call(item))),
   64: (items, call) => atATime(64, items, call),
   loop: (items, call) => atATime(1, items, call),
@@ -59,13 +84,70 @@ function assertHolds(path, bytes) {
   assert.equal(at, bytes.length, path);
 }
 
+const holdAll = (paths) => (results) =>
+  paths.forEach((path, index) => assertHolds(path, results[index]));
+
 const TASKS = {
+  /** Each file is looked at and dropped. */
+  each(style, { paths }) {
+    const { api, each, isBatch } = parse(style);
+    const mark = (bytes) => bytes.length + bytes.readUInt32LE(bytes.length - 4);
+    const expected = paths.map((path) => mark(fs.readFileSync(path)));
+    const { readFile } = api;
+    return {
+      async run() {
+        if (each === WAYS.sync) return paths.map((path) => mark(readFile(path)));
+        if (!isBatch) return await each(paths, (path) => readFile(path).then(mark));
+        const marks = [];
+        for await (const { data } of api.readEach(paths)) marks.push(mark(data));
+        return marks;
+      },
+      check: (marks) => assert.deepEqual(marks, expected),
+    };
+  },
+
+  missing(style, { paths }) {
+    const { api, each } = parse(style);
+    const absent = paths.map((path) => `${path}.json`);
+    return {
+      run: () => each(absent, (path) => api.stat(path).catch(({ code }) => code)),
+      check: (codes) =>
+        assert.deepEqual(
+          codes,
+          absent.map(() => 'ENOENT'),
+        ),
+    };
+  },
+
+  handle(style, { paths }) {
+    const { api, each } = parse(style);
+    const read = async (path) => {
+      const handle = await api.open(path);
+      const bytes = await handle.readFile();
+      await handle.close();
+      return bytes;
+    };
+    return { run: () => each(paths, read), check: holdAll(paths) };
+  },
+
+  stream(style, { paths }) {
+    const { api, each } = parse(style);
+    const read = (path, back) => {
+      const chunks = [];
+      const stream = api.createReadStream(path).on('error', back);
+      stream
+        .on('data', (chunk) => chunks.push(chunk))
+        .on('close', () => back(null, Buffer.concat(chunks)));
+    };
+    return { run: () => each(paths, read), check: holdAll(paths) };
+  },
+
   read(style, { paths }) {
     const { api, each, isBatch } = parse(style);
     const { readFile } = api;
     return {
       run: () => (isBatch ? api.readBatch(paths) : each(paths, readFile)),
-      check: (results) => paths.forEach((path, index) => assertHolds(path, results[index])),
+      check: holdAll(paths),
     };
   },
 
@@ -94,7 +176,9 @@ const TASKS = {
         makeFolders(items.map(({ path }) => path));
       },
       run: () =>
-        isBatch ? api.writeBatch(items) : each(items, ({ path, data }) => writeFile(path, data)),
+        isBatch
+          ? api.writeBatch(items)
+          : each(items, ({ path, data }, back) => writeFile(path, data, back)),
       check: () => items.forEach(({ path, data }) => assertHolds(path, data)),
     };
   },

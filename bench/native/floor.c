@@ -1,6 +1,6 @@
 // The floor: the bare system calls in a loop, on every core, keeping no data.
 //
-//   floor <read|read-unchecked|stat|write|evict> <file with one path a line> [bytes to write]
+//   floor <read|stat|write|evict> <file with one path a line> [bytes to write]
 //
 // Each line on standard input runs one trial and prints its result as a line of JSON.
 #define _GNU_SOURCE
@@ -48,11 +48,6 @@ static long run_one(const char* path, char* buffer) {
     bytes = check(write(fd, buffer, write_bytes), path);
   } else if (strcmp(mode, "evict") == 0) {
     posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED);
-  } else if (strcmp(mode, "read-unchecked") == 0) {
-    // Trusts a short read to be the end, which a library cannot.
-    for (long count = kBufferBytes; count == kBufferBytes; bytes += count) {
-      count = check(read(fd, buffer, kBufferBytes), path);
-    }
   } else {
     struct stat status;
     check(fstat(fd, &status), path);

@@ -1,54 +1,55 @@
-// Turns results into the Markdown blocks of docs/performance.md, each under its name.
+// The benchmark's own output: every figure, and each target with its verdict.
 const { brief } = require('../harness/numbers.js');
-const { TARGETS, WORKLOADS } = require('../workloads.js');
+const { NODES, WORKLOADS } = require('../workloads.js');
+const { geometricMeans, programsTable, table, times } = require('./format.js');
+const { TARGETS } = require('./targets.js');
 
-function table(head, rows) {
-  if (rows.length === 0) return '';
-  const rule = head.map((_, column) => (column === 0 ? '---' : '--:'));
-  return [head, rule, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+const verdict = (met) => (met ? 'met' : '**missed**');
+const judged = (ratio, least) => [times(ratio), times(least), verdict(ratio >= least)];
+
+function targets(races) {
+  const rows = TARGETS.flatMap(([workload, runtime, rivals, least, measure]) => {
+    const figure = (name) => races[workload]?.[name]?.[measure];
+    const ours = figure(`batchfs, ${runtime}`);
+    if (![ours, ...rivals.map(figure)].every(Boolean)) return [];
+    const [rival] = rivals.toSorted((a, b) => figure(a) - figure(b));
+    const what = WORKLOADS[workload].title + (measure === 'ms' ? '' : ", JavaScript thread's CPU");
+    return [
+      [what, brief(ours), rival, brief(figure(rival)), ...judged(figure(rival) / ours, least)],
+    ];
+  });
+  return table(['Work', 'batchfs, ms', 'Rival', 'Its ms', 'Ratio', 'Target', ''], rows);
 }
 
-const times = (ratio) => `${ratio.toFixed(ratio < 5 ? 2 : 1)}x`;
-const verdict = (met) => (met ? 'met' : '**missed**');
-
-function targets(races, list) {
-  const rows = list.filter(([, workload, ours, rivals]) =>
-    [ours, ...rivals].every((name) => races[workload]?.[name]),
-  );
-  return table(
-    ['Work', 'batchfs', 'CPU', 'Rival', 'Its time', 'Its CPU', 'Ratio', 'Target', ''],
-    rows.map(([what, workload, name, rivals, least]) => {
-      const ours = races[workload][name];
-      const [rivalName] = rivals.toSorted((a, b) => races[workload][a].ms - races[workload][b].ms);
-      const rival = races[workload][rivalName];
-      const ratio = rival.ms / ours.ms;
-      const figures = ({ ms, cpuMs }) => [brief(ms), brief(cpuMs)];
-      return [
-        what,
-        ...figures(ours),
-        rivalName.replace('fs.promises, ', ''),
-        ...figures(rival),
-        times(ratio),
-        times(least),
-        verdict(ratio >= least),
-      ];
-    }),
-  );
+function programs(results) {
+  const extra = results.find(({ name }) => name === 'fs-extra');
+  const rows = NODES.flatMap((node, at) => [
+    [`Geometric mean, ${node}`, ...judged(geometricMeans(results)[at], [1.4, 1.3][at])],
+    [
+      `The least gain, ${node}`,
+      ...judged(Math.min(...results.map(({ byNode }) => byNode[at].ratio)), 0.95),
+    ],
+    ...(extra ? [[`fs-extra, ${node}`, ...judged(extra.byNode[at].ratio, [1.3, 1.15][at])]] : []),
+  ]);
+  return `${programsTable(results)}\n\n${table(['', 'Ratio', 'Target', ''], rows)}`;
 }
 
 function everyRace(races) {
   const one = ([workload, results]) => {
     const rows = Object.entries(results)
       .sort(([, a], [, b]) => a.ms - b.ms)
-      .map(([name, { ms, spread, cpuMs, peakMiB }]) => [
+      .map(([name, { ms, spread, cpuMs, threadMs, peakMiB }]) => [
         name,
         brief(ms),
         `±${Math.round(spread * 100)}%`,
         brief(cpuMs),
+        threadMs ? brief(threadMs) : '',
         Math.round(peakMiB),
       ]);
-    const summary = `${WORKLOADS[workload].title.replaceAll('`', '')} (fastest: ${rows.find(([name]) => !name.startsWith('C floor'))[0]})`;
-    return `<details><summary>${summary}</summary>\n\n${table(['Contender', 'ms', 'Spread', 'CPU ms', 'Peak MiB'], rows)}\n\n</details>`;
+    return table(
+      [WORKLOADS[workload].title, 'ms', 'Spread', 'CPU ms', 'Of JavaScript', 'Peak MiB'],
+      rows,
+    );
   };
   return Object.entries(races).map(one).join('\n\n');
 }
@@ -113,6 +114,12 @@ function threads({ counts, ms }) {
 }
 
 const EXPERIMENTS = {
+  programs,
+  startup: (rows) =>
+    table(
+      ['Whole process, Node 24', 'Ratio', 'Target', ''],
+      rows.map(([what, ...ratios]) => [what, ...judged(...ratios)]),
+    ),
   serving,
   overhead,
   threads,
@@ -137,7 +144,7 @@ const EXPERIMENTS = {
   calls: (byNode) =>
     table(
       ["Node's time over ours", ...Object.keys(byNode)],
-      Object.keys(byNode['Node 20']).map((call) => [
+      Object.keys(byNode['Node 24']).map((call) => [
         call,
         ...Object.values(byNode).map((ratios) =>
           ratios[call] < 1 ? `**${times(ratios[call])}**` : times(ratios[call]),
@@ -146,16 +153,9 @@ const EXPERIMENTS = {
     ),
 };
 
-function blocks({ machine, races, experiments }) {
-  return {
-    machine,
-    'node-20': targets(races, TARGETS['Node 20']),
-    'node-26': targets(races, TARGETS['Node 26']),
-    ...Object.fromEntries(
-      Object.entries(experiments).map(([name, result]) => [name, EXPERIMENTS[name](result)]),
-    ),
-    races: everyRace(races),
-  };
+function tables({ machine, races, experiments }) {
+  const rest = Object.entries(experiments).map(([name, result]) => EXPERIMENTS[name](result));
+  return [machine, everyRace(races), targets(races), ...rest].filter(Boolean).join('\n\n');
 }
 
-module.exports = { blocks, EXPERIMENT_NAMES: Object.keys(EXPERIMENTS) };
+module.exports = { EXPERIMENT_NAMES: Object.keys(EXPERIMENTS), tables };

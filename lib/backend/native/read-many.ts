@@ -9,6 +9,7 @@ import { scratch, type Slot } from '../../area/slot.js';
 import { canPinBuffers } from '../../host/versions.js';
 import { untilAborted } from '../../support/abort.js';
 import { decodeText, filledPart } from '../../support/bytes.js';
+import { lazy } from '../../support/lazy.js';
 import { Turnstile } from '../../support/turnstile.js';
 import { type Content, isRange, type ReadControl, type ReadItem } from '../contract.js';
 import { settle, type Sink } from '../outcomes.js';
@@ -22,12 +23,16 @@ const { rowFields, rowItem, rowRet, rowLength, rowNeeded, rowBlock, rowOffset } 
 /** With `admit`, files up to this size are read without asking. */
 const UNASKED_BYTES = 64 * 1024;
 
-/** So that detaching one result cannot empty its neighbours. */
-function pinned(block: ArrayBuffer): ArrayBuffer {
-  if (canPinBuffers)
-    (require('node:worker_threads') as typeof import('node:worker_threads')).markAsUntransferable(
-      block,
-    );
+const threads = lazy(() => require('node:worker_threads') as typeof import('node:worker_threads'));
+
+/**
+ * So that detaching one result cannot empty its neighbours. As it ends, Node detaches each buffer
+ * that an addon made, and aborts if one is pinned; so the memory first moves to an ordinary one.
+ */
+function pinned(external: ArrayBuffer): ArrayBuffer {
+  if (!canPinBuffers) return external;
+  const block = (external as ArrayBuffer & { transfer(): ArrayBuffer }).transfer();
+  threads().markAsUntransferable(block);
   return block;
 }
 

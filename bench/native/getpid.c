@@ -1,4 +1,4 @@
-// The three ways to make gettid calls that the request area is compared with.
+// The three ways to make getpid calls that the request area is compared with.
 #define _GNU_SOURCE
 #include <node_api.h>
 #include <stdlib.h>
@@ -23,33 +23,33 @@ static napi_value number(napi_env env, long value) {
 static napi_value loop(napi_env env, napi_callback_info info) {
   uint32_t calls = 0, succeeded = 0;
   napi_get_value_uint32(env, first_argument(env, info), &calls);
-  while (calls-- > 0) succeeded += syscall(SYS_gettid) > 0;
+  while (calls-- > 0) succeeded += syscall(SYS_getpid) > 0;
   return number(env, succeeded);
 }
 
 // once(): one call for one crossing.
 static napi_value once(napi_env env, napi_callback_info info) {
   (void)info;
-  return number(env, syscall(SYS_gettid));
+  return number(env, syscall(SYS_getpid));
 }
 
 struct item {
   napi_async_work work;
   napi_ref callback;
-  long tid;
+  long pid;
 };
 
 static void execute(napi_env env, void* item) {
   (void)env;
-  ((struct item*)item)->tid = syscall(SYS_gettid);
+  ((struct item*)item)->pid = syscall(SYS_getpid);
 }
 
 static void complete(napi_env env, napi_status status, void* data) {
   (void)status;
   struct item* item = data;
-  napi_value callback, tid = number(env, item->tid);
+  napi_value callback, pid = number(env, item->pid);
   napi_get_reference_value(env, item->callback, &callback);
-  napi_call_function(env, callback, callback, 1, &tid, NULL);
+  napi_call_function(env, callback, callback, 1, &pid, NULL);
   napi_delete_reference(env, item->callback);
   napi_delete_async_work(env, item->work);
   free(item);
@@ -59,7 +59,7 @@ static void complete(napi_env env, napi_status status, void* data) {
 static napi_value queue(napi_env env, napi_callback_info info) {
   struct item* item = malloc(sizeof *item);
   napi_value name;
-  napi_create_string_latin1(env, "gettid", NAPI_AUTO_LENGTH, &name);
+  napi_create_string_latin1(env, "getpid", NAPI_AUTO_LENGTH, &name);
   napi_create_reference(env, first_argument(env, info), 1, &item->callback);
   napi_create_async_work(env, NULL, name, execute, complete, item, &item->work);
   napi_queue_async_work(env, item->work);

@@ -1,0 +1,44 @@
+// Real programs, with and without `register`.
+const { execFileSync } = require('node:child_process');
+const fs = require('node:fs');
+
+const { fixture } = require('../harness/fixtures.js');
+const { PROGRAMS } = require('../harness/programs.js');
+const { REGISTER, timeProcesses } = require('../harness/whole.js');
+const { NODES } = require('../workloads.js');
+
+const SCRIPT = require.resolve('../harness/programs.js');
+const INPUTS = { tree: { real: true }, modules: { real: 'bench/node_modules/lodash-es' } };
+/** Every name, kind and byte. */
+const DIGEST =
+  'cd "$0" && { find . -printf "%p %y %l\\n" | sort; find . -type f -print0 | sort -z | xargs -0r cat; } | cksum';
+
+function measure(name, runtime, trials) {
+  const { input = 'modules', consumes, packs } = PROGRAMS[name];
+  const { folder } = fixture(INPUTS[input]);
+  const out = `${folder}-out`;
+  const before = () => {
+    execFileSync('rm', ['-rf', out, `${out}.tar`]);
+    if (consumes) execFileSync('cp', ['-R', folder, out]);
+  };
+  const output = (stdout) => {
+    // An archive's entries come in the order in which their reads end.
+    if (packs) execFileSync('tar', ['-xf', `${out}.tar`, `--one-top-level=${out}`]);
+    return stdout + (fs.existsSync(out) ? execFileSync('sh', ['-c', DIGEST, out]) : 'none');
+  };
+  const command = [SCRIPT, name, folder, out];
+  const [plain, registered] = timeProcesses(runtime, [command, [...REGISTER, ...command]], trials, {
+    before,
+    output,
+  });
+  return { ms: plain, ratio: plain / registered };
+}
+
+module.exports = ({ processTrials, only = /./ }) =>
+  Object.entries(PROGRAMS)
+    .filter(([name]) => only.test(name))
+    .map(([name, { job }]) => ({
+      name,
+      job,
+      byNode: NODES.map((node) => measure(name, node, processTrials)),
+    }));

@@ -1,0 +1,136 @@
+// Real programs from npm, each used as its README shows. `node programs.js NAME IN OUT` runs one. What
+// it prints and what it leaves in OUT are its output.
+const { join } = require('node:path');
+
+const atATime = (width, items, call) => {
+  const queue = items.values();
+  return Promise.all(
+    Array.from({ length: width }, async () => {
+      for (const item of queue) await call(item);
+    }),
+  );
+};
+const numbers = (count) => Array.from({ length: count }, (_, n) => n);
+const record = (n) => `record ${n}\n`.repeat(200);
+
+/** `input` names a fixture. With `consumes`, the program gets a copy of it as OUT. */
+const PROGRAMS = {
+  'fs-extra': {
+    job: 'copy a tree',
+    input: 'tree',
+    run: (from, out) => require('fs-extra').copy(from, out),
+  },
+  rimraf: {
+    job: 'remove a tree',
+    input: 'tree',
+    consumes: true,
+    run: (_, out) => require('rimraf').rimraf(out),
+  },
+  cacache: {
+    job: 'store and fetch 1,000 entries',
+    async run(_, out) {
+      const cacache = require('cacache');
+      const sizes = [];
+      await atATime(64, numbers(1000), (n) => cacache.put(out, `key ${n}`, record(n), { time: 1 }));
+      await atATime(
+        64,
+        numbers(1000),
+        async (n) => (sizes[n] = (await cacache.get(out, `key ${n}`)).data.length),
+      );
+      return sizes;
+    },
+  },
+  webpack: {
+    job: 'bundle lodash-es',
+    input: 'modules',
+    run: (from, path) =>
+      new Promise((resolve, reject) => {
+        const config = {
+          mode: 'development',
+          context: from,
+          entry: './lodash.js',
+          output: { path },
+        };
+        require('webpack')(config, (error, stats) =>
+          error || stats.hasErrors() ? reject(error ?? stats.toString()) : resolve(),
+        );
+      }),
+  },
+  rollup: {
+    job: 'bundle lodash-es',
+    input: 'modules',
+    async run(from, dir) {
+      await (await require('rollup').rollup({ input: join(from, 'lodash.js') })).write({ dir });
+    },
+  },
+  eslint: {
+    job: 'lint lodash-es',
+    input: 'modules',
+    async run(cwd) {
+      const overrideConfig = { rules: { 'no-unused-vars': 'error' } };
+      const linter = new (require('eslint').ESLint)({
+        cwd,
+        overrideConfigFile: true,
+        overrideConfig,
+      });
+      return (await linter.lintFiles('.'))
+        .map(({ filePath, errorCount }) => filePath + errorCount)
+        .sort();
+    },
+  },
+  'fast-glob': {
+    job: 'list a tree with its sizes',
+    input: 'tree',
+    run: async (cwd) =>
+      (await require('fast-glob')('**', { cwd, stats: true }))
+        .map(({ path, stats }) => path + stats.size)
+        .sort(),
+  },
+  chokidar: {
+    job: 'start watching lodash-es',
+    input: 'modules',
+    async run(from) {
+      const found = [];
+      const watcher = require('chokidar')
+        .watch(from)
+        .on('add', (path) => found.push(path));
+      await require('node:events').once(watcher, 'ready');
+      await watcher.close();
+      return found.sort();
+    },
+  },
+  tar: {
+    job: 'pack a tree',
+    input: 'tree',
+    packs: true,
+    run: (cwd, out) => require('tar').create({ cwd, file: `${out}.tar` }, ['.']),
+  },
+  archiver: {
+    job: 'pack a tree',
+    input: 'tree',
+    packs: true,
+    async run(from, out) {
+      const archive = require('archiver')('tar').directory(from, false);
+      const written = require('node:stream/promises').pipeline(
+        archive,
+        require('node:fs').createWriteStream(`${out}.tar`),
+      );
+      await Promise.all([archive.finalize(), written]);
+    },
+  },
+  'write-file-atomic': {
+    job: 'write 3,000 files',
+    async run(_, out) {
+      const write = require('write-file-atomic');
+      await require('node:fs').promises.mkdir(out);
+      await atATime(64, numbers(3000), (n) => write(join(out, `${n}`), record(n)));
+    },
+  },
+};
+
+if (require.main === module) {
+  const [name, from, out] = process.argv.slice(2);
+  PROGRAMS[name].run(from, out).then((result) => console.log(JSON.stringify(result)));
+}
+
+module.exports = { PROGRAMS };
