@@ -18,6 +18,7 @@
         "native/engine/crew.cc",
         "native/engine/supervisor.cc",
         "native/memory/arena.cc",
+        "native/memory/bytes.cc",
         "native/memory/huge_pages.cc",
         "native/ops/asset.cc",
         "native/ops/call.cc",

@@ -72,7 +72,7 @@ export interface Engine {
   threads(): number;
 
   /** Copies bytes to where a thread can safely use them. */
-  attach(slot: number, part: number, bytes: ArrayBufferView): void;
+  attach(slot: number, part: number, bytes: ArrayBufferView | ArrayBufferView[]): void;
   /** Lets threads read a regular file into a buffer that no user code has seen yet. */
   lend(slot: number, target: Uint8Array): void;
   /** Has a run put its results into the blocks that its family shares, until `dropArena`. */

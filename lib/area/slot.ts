@@ -108,7 +108,7 @@ export class Slot {
     return used + length + 1;
   }
 
-  attach(part: number, bytes: ArrayBufferView): this {
+  attach(part: number, bytes: ArrayBufferView | ArrayBufferView[]): this {
     this.hasInput = true;
     this.engine.attach(this.index, part, bytes);
     return this;

@@ -31,6 +31,22 @@ Loan bytes_of(const Napi::Value& view) {
   return {static_cast<char*>(bytes), size};
 }
 
+// Of a view, or of an array of views end to end. No JavaScript runs between the two passes.
+Bytes copy_of(const Napi::Value& source) {
+  if (!source.IsArray()) {
+    const Loan view = bytes_of(source);
+    return Bytes({view.bytes, view.size});
+  }
+  const auto list = source.As<Napi::Array>();
+  std::vector<Loan> views(list.Length());
+  size_t size = 0;
+  for (uint32_t at = 0; at < views.size(); ++at) size += (views[at] = bytes_of(list.Get(at))).size;
+  Bytes copy(size);
+  char* end = copy.data();
+  for (const Loan& view : views) end = std::copy_n(view.bytes, view.size, end);
+  return copy;
+}
+
 void copy_to(const Napi::Value& view, const Bytes& source) {
   const Loan target = bytes_of(view);
   std::copy_n(source.data(), std::min(source.size(), target.size), target.bytes);
@@ -162,8 +178,7 @@ Attachment& Engine::attachment(const Info& info) const {
 
 Napi::Value Engine::attach(const Info& info) {
   return or_throw(info, [&](Napi::Env env) {
-    const Loan source = bytes_of(info[2]);
-    attachment(info).parts[integer(info[1]) % kParts] = Bytes({source.bytes, source.size});
+    attachment(info).parts[integer(info[1]) % kParts] = copy_of(info[2]);
     return env.Undefined();
   });
 }

@@ -18,7 +18,6 @@ import { writeFile } from './write.js';
 
 const { layout } = addon();
 const { rowFields, rowItem, rowRet, smallBytes } = layout;
-const RUN_BYTES = 512 * 1024;
 /** See WriteRun::Entry in native/ops/write.cc. */
 const ENTRY_FIELDS = 4;
 /** An offset that no data has, which makes the thread refuse the item. */
@@ -49,26 +48,27 @@ class WriteSmall extends Runs<void> {
   fill(slot: Slot, start: number, end: number): void {
     const items = this.items.slice(start, end);
     const entries = table.subarray(0, items.length * ENTRY_FIELDS);
-    const packed = scratch(RUN_BYTES + smallBytes);
-    let used = 0;
-    for (let item = 0, at = 0; item < items.length; item++, at += ENTRY_FIELDS) {
+    const views: Uint8Array[] = [];
+    const texts = scratch(smallBytes);
+    for (let item = 0, at = 0, used = 0; item < items.length; item++, at += ENTRY_FIELDS) {
       const { data, flags, mode } = items[item];
-      let length = 0;
-      entries[at] = used;
       try {
-        if (typeof data !== 'string') packed.set(data.whole(), used);
-        length =
-          typeof data === 'string' ? packed.write(data, used, this.control.encoding) : data.size;
+        const view =
+          typeof data === 'string'
+            ? texts.subarray(used, used + texts.write(data, used, this.control.encoding))
+            : data.whole();
+        views.push(view);
+        entries[at] = used;
+        entries[at + 1] = view.length;
+        used += view.length;
       } catch (error) {
         this.refused.set(start + item, error);
         entries[at] = NOWHERE;
       }
-      entries[at + 1] = length;
       entries[at + 2] = flags;
       entries[at + 3] = mode;
-      used += length;
     }
-    slot.attach(layout.data, packed.subarray(0, used)).attach(layout.moreData, entries);
+    slot.attach(layout.data, views).attach(layout.moreData, entries);
     this.attachPaths(
       slot,
       layout.names,
@@ -91,8 +91,11 @@ class WriteSmall extends Runs<void> {
   protected override measure(start: number, limit: number): [end: number, weight: number] {
     let end = start;
     let weight = 0;
-    while (end < limit && weight < RUN_BYTES)
-      weight += roomFor(this.items[end++], this.control.encoding);
+    for (; end < limit; end++) {
+      const room = roomFor(this.items[end], this.control.encoding);
+      if (weight + room > smallBytes) break;
+      weight += room;
+    }
     return [end, weight];
   }
 

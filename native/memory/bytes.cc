@@ -1,0 +1,65 @@
+// malloc gives blocks of middling size back to the system as they are freed, and the next one then
+// costs more in page faults than its copy does. So a few of each size are kept.
+#include "memory/bytes.h"
+
+#include <array>
+#include <atomic>
+#include <cstdlib>
+#include <new>
+
+namespace batchfs {
+namespace {
+
+constexpr size_t kKiB = 1024;
+constexpr size_t kLeastKept = 48 * kKiB;
+
+// No lock and no destructor: a block may be freed on any thread, even while the process exits.
+struct Shelf {
+  size_t block_bytes;
+  size_t count;
+  std::array<std::atomic<char*>, 12> spares{};
+};
+std::array<Shelf, 4> shelves = {
+    {{128 * kKiB, 12}, {260 * kKiB, 12}, {512 * kKiB, 3}, {1024 * kKiB, 3}}};
+
+Shelf* shelf_for(size_t size) {
+  if (size < kLeastKept) return nullptr;
+  for (Shelf& shelf : shelves) {
+    if (size <= shelf.block_bytes) return &shelf;
+  }
+  return nullptr;
+}
+
+}  // namespace
+
+Bytes::Bytes(size_t size) {
+  Shelf* shelf = shelf_for(size);
+  for (size_t at = 0; shelf != nullptr && at < shelf->count && data_ == nullptr; ++at) {
+    data_ = shelf->spares[at].exchange(nullptr);
+  }
+  if (data_ != nullptr) capacity_ = shelf->block_bytes;
+  resize(shelf == nullptr ? size : shelf->block_bytes);
+  size_ = size;
+}
+
+void Bytes::resize(size_t size) {
+  if (size > capacity_) {
+    auto* grown = static_cast<char*>(std::realloc(data_, size));
+    if (grown == nullptr) throw std::bad_alloc();
+    data_ = grown;
+    capacity_ = size;
+  }
+  size_ = size;
+}
+
+void Bytes::give_back() {
+  Shelf* shelf = shelf_for(capacity_);
+  for (size_t at = 0; shelf != nullptr && capacity_ == shelf->block_bytes && at < shelf->count;
+       ++at) {
+    char* vacant = nullptr;
+    if (shelf->spares[at].compare_exchange_strong(vacant, data_)) return;
+  }
+  std::free(data_);
+}
+
+}  // namespace batchfs
