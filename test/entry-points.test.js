@@ -49,5 +49,5 @@ test("importing starts no thread, and loads none of the server's dependencies", 
       ),
     ),
   ]);
-  expect(loaded).toEqual([0, 'node-gyp-build']);
+  expect(loaded).toEqual([0]);
 });

@@ -21,6 +21,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -79,6 +80,21 @@ int open64(const char* path, int flags, ...) {
   va_end(rest);
   return fails("open", path, -1) ? -1 : REAL(open64)(path, flags, mode);
 }
+
+int openat64(int folder, const char* path, int flags, ...) {
+  va_list rest;
+  va_start(rest, flags);
+  const int mode = va_arg(rest, int);
+  va_end(rest);
+  const int fails_here = fails("open", path, -1) || (folder >= 0 && fails("open", NULL, folder));
+  return fails_here ? -1 : REAL(openat64)(folder, path, flags, mode);
+}
+
+int link(const char* from, const char* to) {
+  return fails("fat", to, -1) ? -1 : REAL(link)(from, to);
+}
+
+int fchmod(int fd, mode_t mode) { return fails("fat", NULL, fd) ? -1 : REAL(fchmod)(fd, mode); }
 
 ssize_t read(int fd, void* bytes, size_t size) {
   return fails("read", NULL, fd) ? -1 : REAL(read)(fd, bytes, shortened(size));

@@ -140,6 +140,14 @@ describe('overloads and options', () => {
     (api, at) => api.truncate(at('file')),
     (api, at) => api.symlink(Buffer.from('dir'), at('new'), 'junction'),
     (api, at) => api.realpath(at('dirlink/../link'), 'buffer'),
+    (api, at) => api.realpath(`${at('dir/a')}${'/'.repeat(4200)}../B`),
+    (api, at) => api.realpath(`${at('dir/sub')}${'/'.repeat(4200)}../B`),
+    (api, at) => api.stat(`${at('dir')}${'/'.repeat(600)}a`),
+    (api, at) => api.rename(`${at('dir')}${'/'.repeat(400)}a`, `${at()}${'/'.repeat(400)}é`),
+    (api, at) => api.readFile(at('file'), { signal: Object.freeze(new AbortController().signal) }),
+    (api, at) => api.readFile(at('file'), { signal: new Proxy(new AbortController().signal, {}) }),
+    (api, at) =>
+      api.writeFile(at('new'), 'x', { signal: Object.freeze(new AbortController().signal) }),
     (api, at) => api.readdir(`${at()}/./dir//`, { recursive: true, withFileTypes: true }),
     (api, at) => api.readdir(at('dirlink/../dir'), { recursive: true }),
     (api, at) =>

@@ -1,9 +1,8 @@
 // Random sequences of calls on twin trees, one through Node and one through batchfs.
-const fs = require('node:fs');
 
 const fc = require('fast-check');
 
-const batchfs = require('../..');
+const { FACES } = require('../support/faces.js');
 const { outcome, snapshot } = require('../support/outcome.js');
 const { linkTo, pattern, scratch } = require('../support/scratch.js');
 
@@ -51,32 +50,39 @@ const call = fc.oneof(
 );
 const START = { 'a/a': 'one', 'a/b/c': 'two', 'b/a': linkTo('../a/b'), 'b/b': 'three' };
 
-test('any sequence of calls gives the same outcomes and the same tree', async () => {
-  const agree = async (calls) => {
-    const sides = [fs.promises, batchfs].map((api) => ({ api, at: scratch(START) }));
-    for (const [method, ...args] of calls) {
-      const [theirs, ours] = await Promise.all(
-        sides.map(({ api, at }) =>
-          outcome(() => api[method](...args.map((arg) => (arg.under ? at(arg.under) : arg))), at()),
-        ),
-      );
-      // Node examines both of cp's paths at once, and reports whichever failure comes first.
-      if (
-        method === 'cp' &&
-        [ours, theirs].every(({ error }) => error?.message.includes(', lstat'))
-      )
-        continue;
-      expect(ours).toEqual(theirs);
-      // A copy that fails midway has done more of its work when it runs in parallel.
-      if (method === 'cp' && args[2].recursive && theirs.error?.fields.length) {
-        const [expected, actual] = sides.map(({ at }) => JSON.stringify(snapshot(at())));
-        if (expected !== actual) return;
+test.each(Object.keys(FACES))(
+  'any sequence of %s gives the same outcomes and the same tree',
+  async (face) => {
+    const agree = async (calls) => {
+      const sides = FACES[face]().map((api) => ({ api, at: scratch(START) }));
+      for (const [method, ...args] of calls) {
+        const [theirs, ours] = await Promise.all(
+          sides.map(({ api, at }) =>
+            outcome(
+              () => api[method](...args.map((arg) => (arg.under ? at(arg.under) : arg))),
+              at(),
+            ),
+          ),
+        );
+        // Node examines both of cp's paths at once, and reports whichever failure comes first.
+        if (
+          method === 'cp' &&
+          [ours, theirs].every(({ error }) => error?.message.includes(', lstat'))
+        )
+          continue;
+        expect(ours).toEqual(theirs);
+        // A copy that fails midway has done more of its work when it runs in parallel.
+        if (method === 'cp' && args[2].recursive && theirs.error?.fields.length) {
+          const [expected, actual] = sides.map(({ at }) => JSON.stringify(snapshot(at())));
+          if (expected !== actual) return;
+        }
       }
-    }
-    expect(snapshot(sides[1].at())).toEqual(snapshot(sides[0].at()));
-  };
-  await fc.assert(fc.asyncProperty(fc.array(call, { minLength: 10, maxLength: 40 }), agree), {
-    seed: Number(process.env.SEED ?? 1),
-    numRuns: Number(process.env.RUNS ?? 150),
-  });
-});
+      expect(sides[1].api.manners).toEqual(sides[0].api.manners);
+      expect(snapshot(sides[1].at())).toEqual(snapshot(sides[0].at()));
+    };
+    await fc.assert(fc.asyncProperty(fc.array(call, { minLength: 10, maxLength: 40 }), agree), {
+      seed: Number(process.env.SEED ?? 1),
+      numRuns: Number(process.env.RUNS ?? 150),
+    });
+  },
+);
