@@ -6,9 +6,10 @@ const { installDependencies, root, run } = require('../../scripts/build.js');
 
 const scratch = join(root, '.scratch');
 
+// Node as its makers build it. conda-forge's takes three times as long to start, which hides ours.
 const RUNTIMES = {
-  'Node 24': join(root, 'tools/node_modules/node24/bin/node'),
-  'Node 26': join(root, 'tools/node_modules/node26/bin/node'),
+  'Node 24': join(root, 'bench/node_modules/node24/bin/node'),
+  'Node 26': join(root, 'bench/node_modules/node26/bin/node'),
   Bun: join(root, 'bench/node_modules/@oven/bun-linux-x64/bin/bun'),
 };
 const FLOOR = join(scratch, 'floor');
@@ -17,7 +18,6 @@ const GETPID = join(scratch, 'getpid.node');
 const REQUESTS = join(scratch, 'requests.js');
 
 function setUp() {
-  installDependencies('tools');
   installDependencies('bench');
   fs.mkdirSync(scratch, { recursive: true });
   const headers = join(dirname(RUNTIMES['Node 24']), '../include/node');

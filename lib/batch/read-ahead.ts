@@ -10,7 +10,7 @@ import { Queue } from '../support/queue.js';
 const MAX_FILES_AHEAD = 128;
 const FILES_PER_GROUP = 32;
 /** Counts the files that have to ask for memory. A small one never asks: the count bounds those. */
-const MAX_BYTES_AHEAD = 32 * 1024 * 1024;
+const MAX_BYTES_AHEAD = 16 * 1024 * 1024;
 
 /** `path` is as the caller spelled it. */
 export type Entry = { path: unknown; data: Content } | { path: unknown; error: unknown };

@@ -45,12 +45,9 @@ function subjectOf(file: unknown): Subject {
   return typeof file === 'number' ? descriptor(file) : checkPath(file);
 }
 
-const readWhole: Call = (reply, file, options) => {
-  const reading = checkReading(subjectOf(file), options);
-  // Nothing would keep the caller from closing the descriptor under a read that we had abandoned.
-  if (reading.signal && typeof file === 'number') passToNode();
-  readFile(reply, reading);
-};
+/** A descriptor is Node's: its versions differ in which errors they report for one. */
+const readWhole: Call = (reply, path, options) =>
+  readFile(reply, checkReading(checkPath(path), options));
 
 function writeWhole(defaultFlags: number): Call {
   return (reply, file, data, options) => {

@@ -36,7 +36,6 @@ const ANY_DESCRIPTOR = [
   (api, fd) => api.read(fd, bytes(5)),
   (api, fd) => api.read(fd, bytes(9), 2, 4, 9),
   (api, fd) => api.readv(fd, [bytes(3), bytes(0), new Uint16Array(2), bytes(99)]),
-  (api, fd) => api.readFile(fd, 'utf8'),
   (api, fd) => api.write(fd, bytes(5)),
   (api, fd) => api.write(fd, 'é😀'),
   (api, fd) => api.writev(fd, [Buffer.from('ab'), new Uint16Array([65])], 2),

@@ -185,7 +185,7 @@ describe('overloads and options', () => {
 describe('bad arguments', () => {
   testAgainstNode(TREE, [
     (api) => api.readFile(),
-    (api) => api.readFile(3),
+    (api) => api.readFile({}),
     (api) => api.stat(new URL('http://localhost/x')),
     (api, at) => api.stat(at('file'), null),
     (api, at) => api.readFile(at('file'), 'klingon'),

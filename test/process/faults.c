@@ -3,6 +3,7 @@
 //
 //   FAULT="<call> <errno>"   The call fails with that errno. EINTR strikes every other time.
 //   FAULT="short 0"          Reads and writes move at most 1000 bytes.
+//   FAULT="fat <errno>"      link and fchmod fail, as on exFAT.
 //   FAULT="d_type 0"         Directory entries come without types.
 //   FAULT="thread <n>"       The addon may create only n threads.
 //   FAULT="malloc <bytes>"   The addon's allocations of that size and more fail, as does any

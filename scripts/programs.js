@@ -1,0 +1,39 @@
+// The programs that CI and `npm pack` need beyond npm's. They come from conda-forge,
+// through micromamba, into tools/programs/. Building and testing batchfs needs none of them.
+const { spawnSync } = require('node:child_process');
+const { existsSync, rmSync } = require('node:fs');
+const { join } = require('node:path');
+
+const { root, run } = require('./build.js');
+
+const PROGRAMS = {
+  node20: { spec: 'nodejs=20.20.2', file: 'bin/node' },
+  node22: { spec: 'nodejs=22.22.3', file: 'bin/node' },
+  node24: { spec: 'nodejs=24.16.0', file: 'bin/node' },
+  node26: { spec: 'nodejs=26.10.0', file: 'bin/node' },
+  'node-windows': { spec: 'nodejs=22.22.2', file: 'node.exe', platform: 'win-64' },
+  zig: { spec: 'zig=0.15.2', file: 'bin/zig' },
+};
+
+const folderOf = (name) => join(root, 'tools/programs', name);
+const pathOf = (name) => join(folderOf(name), PROGRAMS[name].file);
+const hasMicromamba = () => spawnSync('micromamba', ['--version']).status === 0;
+const isAvailable = (name) => existsSync(pathOf(name)) || hasMicromamba();
+
+/** Returns its path. */
+function installProgram(name) {
+  if (existsSync(pathOf(name))) return pathOf(name);
+  if (!hasMicromamba()) throw new Error(`Installing ${name} needs micromamba on the PATH.`);
+  const { spec, platform } = PROGRAMS[name];
+  const source = ['--override-channels', '--channel', 'conda-forge'];
+  if (platform) source.push('--platform', platform);
+  rmSync(folderOf(name), { recursive: true, force: true });
+  run('micromamba', ['create', '--yes', '--quiet', '--prefix', folderOf(name), ...source, spec]);
+  return pathOf(name);
+}
+
+module.exports = { installProgram, isAvailable, pathOf };
+
+if (require.main === module) {
+  for (const name of Object.keys(PROGRAMS)) installProgram(name);
+}
