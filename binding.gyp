@@ -53,7 +53,7 @@
       "ldflags": [
         "-static-libstdc++",
         "-static-libgcc",
-        "-Wl,--exclude-libs,ALL",
+        "-Wl,--version-script=../native/binding/exports.map",
         "-Wl,--gc-sections",
         # A function that the host lacks must fail the load, not the first call.
         "-Wl,-z,now",

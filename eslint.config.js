@@ -3,26 +3,38 @@ const globals = require('globals');
 const typescript = require('typescript-eslint');
 
 /** From the top down. A folder imports only from the rows below its own. */
-const LAYERS = [['cli'], ['serve'], ['batch', 'promises'], ['requests'], ['area'], ['support']];
+const LAYERS = [
+  ['cli'],
+  ['serve'],
+  ['front'],
+  ['batch', 'promises', 'callbacks'],
+  ['calls'],
+  ['backend'],
+  ['area'],
+  ['host'],
+  ['support'],
+];
+/** These two are bundled apart, and reach the pool through an entry point that they share. */
+const BUNDLED_APART = ['cli', 'serve'];
 
 const layering = LAYERS.flatMap((row, depth) =>
   row.map((folder) => {
     const forbidden = LAYERS.slice(0, depth + 1)
       .flat()
       .filter((other) => other !== folder);
-    const regex = `^\\.\\./(${[...forbidden, 'index', 'register'].join('|')})\\b`;
-    const patterns = [
-      { regex, message: 'Imports point down the layers: see docs/architecture.md.' },
-    ];
+    if (!BUNDLED_APART.includes(folder)) forbidden.push('index', 'core');
+    const upward = `/^(\\.\\.\\u002f)+(${[...forbidden, 'fs', 'register'].join('|')})\\b/`;
+    const selector = `:matches(ImportDeclaration, ExportNamedDeclaration, CallExpression[callee.name='require']) > Literal[value=${upward}]`;
+    const message = 'Imports point down the layers: see docs/architecture.md.';
     return {
       files: [`lib/${folder}/**`],
-      rules: { 'no-restricted-imports': ['error', { patterns }] },
+      rules: { 'no-restricted-syntax': ['error', { selector, message }] },
     };
   }),
 );
 
 module.exports = typescript.config(
-  { ignores: ['dist', 'build', 'prebuilds', '.scratch'] },
+  { ignores: ['dist', 'build', 'prebuilds', '.scratch', 'tools/programs'] },
   js.configs.recommended,
   {
     files: ['**/*.{js,mjs}'],
@@ -37,6 +49,8 @@ module.exports = typescript.config(
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      // A module that is required where it is first needed costs other programs no time.
+      '@typescript-eslint/no-require-imports': 'off',
     },
   },
   layering,

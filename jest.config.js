@@ -2,7 +2,8 @@ const project = (displayName, setup, testMatch) => ({
   displayName,
   roots: ['<rootDir>/test'],
   testMatch: testMatch.map((folder) => `<rootDir>/test/${folder}/*.test.js`),
-  testPathIgnorePatterns: ['<rootDir>/test/package/'],
+  testPathIgnorePatterns: ['<rootDir>/test/package/', '<rootDir>/test/hosts/'],
+  modulePathIgnorePatterns: ['<rootDir>/test/hosts/'],
   setupFiles: [`<rootDir>/test/support/${setup}.js`],
   transform: {},
 });

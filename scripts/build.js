@@ -6,6 +6,7 @@ const { join } = require('node:path');
 const { useLocalHeaders } = require('./headers.js');
 
 const root = join(__dirname, '..');
+const ADDON_INPUTS = ['native', 'binding.gyp', 'package.json'];
 
 /** Output goes to stderr, so that `npm start -- --json` and `npm pack --json` stay parseable. */
 function run(command, args, options) {
@@ -42,12 +43,21 @@ function buildTypeScript() {
 
 function buildAddon() {
   if (process.platform !== 'linux' && process.env.BATCHFS_BACKEND !== 'native') return;
-  if (!isStale('build/Release/batchfs.node', ['native', 'binding.gyp', 'package.json'])) return;
+  if (!isStale('build/Release/batchfs.node', ADDON_INPUTS)) return;
   console.error('Compiling the addon...');
   useLocalHeaders();
   runTool('node-gyp/bin/node-gyp.js', ['rebuild', '--jobs', 'max', '--loglevel', 'error'], {
     stdio: ['ignore', 'ignore', 2],
   });
+}
+
+/** Copies what the addon is built from to a fresh folder, for a build that leaves build/ alone. */
+function stageAddon(name) {
+  const stage = join(root, '.scratch', name);
+  fs.rmSync(stage, { recursive: true, force: true });
+  for (const input of ADDON_INPUTS)
+    fs.cpSync(join(root, input), join(stage, input), { recursive: true });
+  return stage;
 }
 
 function build() {
@@ -56,6 +66,6 @@ function build() {
   buildAddon();
 }
 
-module.exports = { build, installDependencies, root, run, runTool };
+module.exports = { build, installDependencies, root, run, runTool, stageAddon };
 
 if (require.main === module) (process.argv.includes('--typescript') ? buildTypeScript : build)();

@@ -1,39 +1,40 @@
-// Runs before `npm pack`: fills prebuilds/ with a binary for each target that has a compiler here.
-const { spawnSync } = require('node:child_process');
-const fs = require('node:fs');
+// Runs before `npm pack`, and fills prebuilds/. With Zig (`node scripts/programs.js zig`), that is
+// every Linux target. Without it, the system's compiler makes a binary for this machine alone.
+const { existsSync, rmSync } = require('node:fs');
 const { join } = require('node:path');
 
-const { installDependencies, root, runTool } = require('./build.js');
+const { installDependencies, root, runTool, stageAddon } = require('./build.js');
 const { useLocalHeaders } = require('./headers.js');
+const { pathOf } = require('./programs.js');
 
-/** Debian's prefix for each architecture's cross tools. */
-const CROSS_TOOLS = { x64: 'x86_64-linux-gnu-', arm64: 'aarch64-linux-gnu-' };
+const TARGETS = [
+  { arch: 'x64', libc: 'glibc', triple: 'x86_64-linux-gnu.2.17' },
+  { arch: 'arm64', libc: 'glibc', triple: 'aarch64-linux-gnu.2.17' },
+  { arch: 'x64', libc: 'musl', triple: 'x86_64-linux-musl' },
+  { arch: 'arm64', libc: 'musl', triple: 'aarch64-linux-musl' },
+];
 
-// prebuildify builds in place, and would leave the last target's binary in the checkout's build/.
-const stage = join(root, '.scratch/prebuild');
-
-function prebuild(arch) {
-  const prefix = arch === process.arch ? '' : CROSS_TOOLS[arch];
-  const compiler = `${prefix}g++`;
-  if (process.platform !== 'linux' || spawnSync(compiler, ['--version']).status !== 0) {
-    console.error(`Packing without a linux-${arch} binary: that needs ${compiler} on Linux.`);
-    return;
-  }
-  console.error(`Compiling the linux-${arch} binary...`);
-  const flags = ['--napi', '--tag-libc', '--strip', '--strip-bin', `${prefix}strip`];
-  const target = ['--name', 'batchfs', '--arch', arch, '--target', process.versions.node];
-  runTool('prebuildify/bin.js', [...flags, ...target, '--cwd', stage, '--out', root], {
-    env: { ...process.env, CXX: compiler, JOBS: 'max', npm_config_loglevel: 'error' },
+function prebuild(flags, env) {
+  // prebuildify builds in place, and would leave the last target's binary in the checkout's build/.
+  const place = ['--cwd', stageAddon('prebuild'), '--out', root];
+  const tags = ['--napi', '--tag-libc', '--name', 'batchfs', '--target', process.versions.node];
+  runTool('prebuildify/bin.js', [...tags, ...flags, ...place], {
+    env: { ...process.env, LDFLAGS: '-s', JOBS: 'max', npm_config_loglevel: 'error', ...env },
     stdio: ['ignore', 'ignore', 2],
   });
 }
 
 installDependencies();
 useLocalHeaders();
-for (const stale of [stage, join(root, 'prebuilds')]) {
-  fs.rmSync(stale, { recursive: true, force: true });
+rmSync(join(root, 'prebuilds'), { recursive: true, force: true });
+if (existsSync(pathOf('zig'))) {
+  for (const { arch, libc, triple } of TARGETS) {
+    console.error(`Compiling the binary for linux-${arch} with ${libc}...`);
+    prebuild(['--arch', arch, '--libc', libc], {
+      CXX: `${pathOf('zig')} c++ -target ${triple} -g0`,
+    });
+  }
+} else if (process.platform === 'linux') {
+  console.error('Compiling a binary for this machine...');
+  prebuild([]);
 }
-for (const name of ['binding.gyp', 'native']) {
-  fs.cpSync(join(root, name), join(stage, name), { recursive: true });
-}
-Object.keys(CROSS_TOOLS).forEach(prebuild);

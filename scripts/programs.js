@@ -17,13 +17,13 @@ const PROGRAMS = {
 
 const folderOf = (name) => join(root, 'tools/programs', name);
 const pathOf = (name) => join(folderOf(name), PROGRAMS[name].file);
-const hasMicromamba = () => spawnSync('micromamba', ['--version']).status === 0;
-const isAvailable = (name) => existsSync(pathOf(name)) || hasMicromamba();
 
 /** Returns its path. */
 function installProgram(name) {
   if (existsSync(pathOf(name))) return pathOf(name);
-  if (!hasMicromamba()) throw new Error(`Installing ${name} needs micromamba on the PATH.`);
+  if (spawnSync('micromamba', ['--version']).status !== 0) {
+    throw new Error(`Installing ${name} needs micromamba on the PATH.`);
+  }
   const { spec, platform } = PROGRAMS[name];
   const source = ['--override-channels', '--channel', 'conda-forge'];
   if (platform) source.push('--platform', platform);
@@ -32,8 +32,9 @@ function installProgram(name) {
   return pathOf(name);
 }
 
-module.exports = { installProgram, isAvailable, pathOf };
+module.exports = { installProgram, pathOf };
 
 if (require.main === module) {
-  for (const name of Object.keys(PROGRAMS)) installProgram(name);
+  const names = process.argv.slice(2);
+  for (const name of names.length > 0 ? names : Object.keys(PROGRAMS)) installProgram(name);
 }

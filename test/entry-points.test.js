@@ -36,7 +36,7 @@ test("the public names are Node's and these, for require and import alike", asyn
 });
 
 test('the internals cannot be imported', async () => {
-  const { stderr } = await runNode(['-e', 'require("batchfs/dist/area/pool.js")']);
+  const { stderr } = await runNode(['-e', 'require("batchfs/dist/core.js")']);
   expect(stderr).toContain('ERR_PACKAGE_PATH_NOT_EXPORTED');
 });
 
@@ -50,4 +50,22 @@ test("importing starts no thread, and loads none of the server's dependencies", 
     ),
   ]);
   expect(loaded).toEqual([0]);
+});
+
+test("batchfs/fs has every name of node:fs, and Node's own classes and synchronous functions", async () => {
+  const ours = await inChild(
+    async ({ assert, batchfs, fs }) => {
+      const [required, imported] = [require('batchfs/fs'), await import('batchfs/fs')];
+      assert.deepEqual(Object.keys(required), Object.keys(fs));
+      assert.deepEqual(Object.keys(imported), Object.keys(await import('node:fs')));
+      assert.equal(imported.default, required);
+      assert.equal(required.promises, batchfs);
+      for (const name of Object.keys(fs)) assert.equal(imported[name], required[name], name);
+      return Object.keys(fs).filter((name) => required[name] !== fs[name]);
+    },
+    {},
+    { flags: ['--no-deprecation'] },
+  );
+  expect(ours).toEqual(expect.arrayContaining(['readFile', 'createReadStream', 'promises']));
+  expect(ours.filter((name) => /Sync$|^[A-Z]/.test(name))).toEqual([]);
 });

@@ -51,6 +51,7 @@ function promiseStandIn(name: string, holder: Functions): StandIn {
   const fn = (...args: unknown[]): unknown => {
     const pooled = route.pooled?.(args[0], args[1], args[2]);
     if (pooled) return pooled;
+    if (name === 'opendir') return new Promise((resolve) => resolve(route.passOn(holder, args)));
     const result = route.passOn(holder, args);
     return name === 'open' ? Promise.resolve(result).then(guard().guardHandle) : result;
   };

@@ -1,16 +1,22 @@
 // Where Node's versions differ in a way that nothing at hand reveals.
 const [major, minor] = process.versions.node.split('.').map(Number);
 
-const isFrom26_9 = major > 26 || (major === 26 && minor >= 9);
+const isFrom = (since: number, dot: number): boolean =>
+  major > since || (major === since && minor >= dot);
 
 /** Recursive readdir goes level by level, and always follows links to folders. */
-export const walksBreadthFirst: boolean = isFrom26_9;
+export const walksBreadthFirst: boolean = isFrom(26, 9);
 
 /** In a folder that cp has made, a link to `..`, `.` or `x/` gets a target that ends in a slash. */
-export const keepsSlashInCopiedLinks: boolean = isFrom26_9;
+export const keepsSlashInCopiedLinks: boolean = isFrom(26, 9);
 
 /** Before, the recursive `fs.readdir` calls back before it returns. */
-export const walksAsynchronously: boolean = major > 22 || (major === 22 && minor >= 13);
+export const walksAsynchronously: boolean = isFrom(22, 13);
 
 /** From here, `markAsUntransferable` also keeps an ArrayBuffer from being detached. */
 export const canPinBuffers: boolean = major >= 24;
+
+/** Whether readFile's error has a `path` when the file opened and the read failed. */
+export function namesFileInReadError(code: string): boolean {
+  return isFrom(26, 8) && !(code === 'EISDIR' && isFrom(26, 14));
+}

@@ -27,7 +27,8 @@ class PromiseReply implements Reply<unknown> {
   ) {}
 
   fail(error: unknown): void {
-    this.succeed(this.reject(error));
+    const { reject } = this; // As a method, it would put this class's name into the stack.
+    this.succeed(reject(error));
   }
 }
 

@@ -1,6 +1,6 @@
 // A few numbers pass Node's checks and then fail an assertion in its C++, which aborts the process.
 // Before a call is passed on, each is replaced by the harmless number that means the same.
-import type { Fields } from './checks.js';
+import { checkInteger, type Fields } from './checks.js';
 
 const MAX_INT32 = 2 ** 31 - 1;
 /** Node allocates room for this many entries, and only their grouping depends on it. */
@@ -56,8 +56,16 @@ export function defuseValue(value: unknown): unknown {
   return options;
 }
 
+/** Node checks this only once the folder is open, and then throws where nobody can catch it. */
+function checkBufferSize(options: unknown): void {
+  if (typeof options !== 'object' || options === null || !('bufferSize' in options)) return;
+  checkInteger(options.bufferSize, 'options.bufferSize', 1, 2 ** 32 - 1);
+}
+
 export function defuseArguments(name: string, args: unknown[]): unknown[] {
-  return args.map((arg, at) => defuseValue(at === MODE_AT[name] ? defuseMode(arg) : arg));
+  const harmless = args.map((arg, at) => defuseValue(at === MODE_AT[name] ? defuseMode(arg) : arg));
+  if (name === 'opendir') checkBufferSize(harmless[1]);
+  return harmless;
 }
 
 /** From version 24, Node truncates a read's length by itself. Before, nothing else is survived. */

@@ -4,19 +4,26 @@ const batchfs = require('../..');
 const { inChild, runNode } = require('../support/child.js');
 const { FIFO, numberedFiles, scratch, times } = require('../support/scratch.js');
 
-const { configure, poolStatus } = batchfs;
+const { configure } = batchfs;
 
-test('calls made in one tick share their wake-ups, and are all counted', async () => {
-  const before = poolStatus();
-  const calls = times(2000, () => batchfs.stat(__filename));
-  expect(poolStatus().inFlight).toBe(2000);
-  expect(poolStatus().wakeups - before.wakeups).toBeLessThan(500);
-  await Promise.all(calls);
-  expect(poolStatus()).toMatchObject({
-    inFlight: 0,
-    submitted: before.submitted + 2000,
-    completed: before.completed + 2000,
-  });
+test('calls that a thread will find anyway need no wake-up, and are all counted', async () => {
+  const [queued, ended] = await inChild(
+    async ({ batchfs, fs, sleep, times }) => {
+      batchfs.configure({ threads: 1, maxThreads: 1 });
+      const calls = [batchfs.readFile('fifo')];
+      await sleep(20);
+      calls.push(...times(200, () => batchfs.stat('.')));
+      const status = batchfs.poolStatus();
+      fs.writeFileSync('fifo', '');
+      await Promise.all(calls);
+      return [status, batchfs.poolStatus()];
+    },
+    {},
+    { cwd: scratch({ fifo: FIFO })() },
+  );
+  expect(queued).toMatchObject({ inFlight: 201, submitted: 201, completed: 0 });
+  expect(queued.wakeups).toBeLessThan(5);
+  expect(ended).toMatchObject({ inFlight: 0, submitted: 201, completed: 201 });
 });
 
 test('a full area parks requests, and takes them in order', async () => {

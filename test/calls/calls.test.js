@@ -263,10 +263,8 @@ test.each([undefined, { bigint: true }])(
     ];
     expect(ours).toStrictEqual(theirs);
     expect(Object.getPrototypeOf(ours)).toBe(Object.getPrototypeOf(theirs));
-    expect([ours.mtime, String(ours.mtimeInstant)]).toEqual([
-      theirs.mtime,
-      String(theirs.mtimeInstant),
-    ]);
+    const timesOf = (stats) => [stats.mtime, globalThis.Temporal && String(stats.mtimeInstant)];
+    expect(timesOf(ours)).toEqual(timesOf(theirs));
   },
 );
 

@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <thread>
+#include <utility>
 
 #include "engine/async_syscall.h"
 
@@ -31,21 +32,28 @@ bool eventually(Condition holds) {
 
 class RequestThread {
  public:
-  explicit RequestThread(Execute execute) {
-    CHECK(async_syscall_init(*pool, std::move(execute), [this] { ring(); }) == 0);
-    pool->area.add_page();
+  // `make` is given the pool, and returns what executes its slots.
+  template <typename Make>
+  explicit RequestThread(Make make) {
+    CHECK(async_syscall_init(*pool, make(*pool), [this] { ring(); }) == 0);
   }
   ~RequestThread() { async_syscall_exit(*pool); }
 
-  void submit(SlotIndex index, double argument, uint32_t lane = 0, State state = State::HASCALL) {
+  void submit(SlotIndex index, double argument, State state = State::HASCALL) {
     syscall_info& slot = pool->area.slot(index);
     CHECK(slot.state == State::NONE);
     slot.arg[0] = argument;
-    pool->area.payload(index).record[0] = argument;
     slot.state.store(state, std::memory_order_relaxed);
-    Ring& ring = pool->area.shared().submitted[lane];
+    Ring& ring = pool->area.shared().submitted;
     ring.entries[ring.tail % kMaxSlots].store(index, std::memory_order_relaxed);
     ++ring.tail;
+  }
+
+  // As Area.isAttended: the wake-up is left out if some thread will look anyway.
+  void announce() {
+    const Signals& signals = pool->area.signals();
+    if ((signals.watching != 0 && signals.awake != 0) || signals.searching != 0) return;
+    async_syscall_wakeup(*pool, Listen::kPolling);
   }
 
   std::optional<SlotIndex> take() {

@@ -6,7 +6,9 @@
 namespace batchfs {
 namespace {
 
-double doubled(syscall_info& slot, Payload& /*payload*/) { return slot.arg[0] * 2; }
+Execute doubled(Pool& pool) {
+  return [&pool](SlotIndex index) { return Outcome{pool.area.slot(index).arg[0] * 2}; };
+}
 
 std::future<int> start_exec(Pool& pool) {
   pool.crew.admit();
@@ -15,9 +17,11 @@ std::future<int> start_exec(Pool& pool) {
 
 void a_slot_goes_through_its_four_states() {
   std::atomic<bool> may_finish{false};
-  RequestThread js([&](syscall_info& slot, Payload& payload) {
-    CHECK(eventually([&] { return may_finish.load(); }));
-    return doubled(slot, payload);
+  RequestThread js([&](Pool& pool) {
+    return [&](SlotIndex index) {
+      CHECK(eventually([&] { return may_finish.load(); }));
+      return doubled(pool)(index);
+    };
   });
   const syscall_info& slot = js.pool->area.slot(3);
   CHECK(slot.state == State::NONE);
@@ -35,7 +39,7 @@ void a_slot_goes_through_its_four_states() {
 void wakeup_says_whether_it_resumed_a_thread() {
   RequestThread js(doubled);
   auto exec = start_exec(*js.pool);
-  CHECK(eventually([&] { return js.pool->area.shared().awake == 0; }));
+  CHECK(eventually([&] { return js.pool->area.signals().awake == 0; }));
   CHECK(async_syscall_wakeup(*js.pool) == 0);
   js.submit(0, 1);
   CHECK(async_syscall_wakeup(*js.pool) == 1);
@@ -46,22 +50,22 @@ void wakeup_says_whether_it_resumed_a_thread() {
 void exit_resumes_a_waiting_thread_and_exec_returns_1() {
   RequestThread js(doubled);
   auto exec = start_exec(*js.pool);
-  CHECK(eventually([&] { return js.pool->area.shared().awake == 0; }));
+  CHECK(eventually([&] { return js.pool->area.signals().awake == 0; }));
   CHECK(async_syscall_exit(*js.pool) == 0);
   CHECK(exec.get() == 1 && js.pool->crew.size() == 0);
 }
 
 void exec_returns_minus_1_on_a_slot_in_no_valid_state() {
   RequestThread js(doubled);
-  js.submit(0, 1, 0, static_cast<State>(9));
+  js.submit(0, 1, static_cast<State>(9));
   CHECK(start_exec(*js.pool).get() == -1);
 }
 
 void one_signal_serves_every_finished_slot() {
   RequestThread js(doubled);
-  for (SlotIndex index = 0; index < kSlotsPerPage; ++index) js.submit(index, index, index % kLanes);
+  for (SlotIndex index = 0; index < kSlotsPerGroup; ++index) js.submit(index, index);
   async_syscall_wakeup(*js.pool);
-  CHECK(eventually([&] { return js.pool->area.unreaped() == kSlotsPerPage; }));
+  CHECK(eventually([&] { return js.pool->area.unreaped() == kSlotsPerGroup; }));
   CHECK(js.sleep() && js.rings == 1);
 }
 
@@ -69,10 +73,20 @@ void a_result_that_came_before_wakeup_still_rings() {
   RequestThread js(doubled);
   js.submit(0, 1);
   async_syscall_wakeup(*js.pool, Listen::kPolling);
-  CHECK(eventually([&] { return js.pool->area.has_result(); }));
+  CHECK(eventually([&] { return js.pool->area.has_news(); }));
   CHECK(js.rings == 0);
   async_syscall_wakeup(*js.pool);
   CHECK(js.sleep());
+}
+
+void a_request_starts_though_the_request_thread_never_sleeps() {
+  RequestThread js(doubled);
+  for (SlotIndex index = 0; index < kSlotsPerGroup; ++index) {
+    js.submit(index, index);
+    js.announce();
+    if (index % 16 == 0) std::this_thread::sleep_for(std::chrono::microseconds(index * 20));
+    CHECK(eventually([&] { return js.pool->area.unreaped() == index + 1; }));
+  }
 }
 
 }  // namespace
@@ -86,5 +100,6 @@ int main() {
   exec_returns_minus_1_on_a_slot_in_no_valid_state();
   one_signal_serves_every_finished_slot();
   a_result_that_came_before_wakeup_still_rings();
+  a_request_starts_though_the_request_thread_never_sleeps();
   std::puts("ok");
 }

@@ -1,48 +1,54 @@
-// NATIVE_CXX and NATIVE_RUNNER let CI run the same programs under a sanitizer or an emulator.
+// NATIVE_CXX and NATIVE_RUNNER let CI run the same programs under a sanitizer, under an emulator or
+// against another C library. The operations are then run too; otherwise the other tests cover them.
 const { execFileSync } = require('node:child_process');
+const fs = require('node:fs');
 
 const { ROOT } = require('../support/child.js');
 const { scratch } = require('../support/scratch.js');
 
-const [compiler, ...flags] = (process.env.NATIVE_CXX ?? 'c++').split(' ');
-const runner = process.env.NATIVE_RUNNER?.split(' ') ?? [];
-const MECHANISM = ['engine/async_syscall', 'engine/crew', 'area/request_area', 'engine/supervisor'];
+const { NATIVE_CXX, NATIVE_RUNNER, NATIVE_ROUNDS = '40', BATCHFS_PLATFORM = 'linux' } = process.env;
+const [compiler, ...flags] = (NATIVE_CXX ?? 'c++').split(' ');
+const runner = NATIVE_RUNNER ? NATIVE_RUNNER.split(' ') : [];
+const FLAGS = ['-std=c++17', '-O1', '-Wall', '-Wextra', '-pthread', `-I${ROOT}/native`, ...flags];
 const at = scratch();
 
-function compile(...args) {
-  execFileSync(
-    compiler,
-    [
-      '-std=c++17',
-      '-O1',
-      '-g',
-      '-Wall',
-      '-Wextra',
-      '-pthread',
-      `-I${ROOT}/native`,
-      ...flags,
-      ...args,
-    ],
-    { cwd: at() },
-  );
+const sourcesIn = (folder) =>
+  fs
+    .readdirSync(`${ROOT}/native/${folder}`)
+    .filter((name) => name.endsWith('.cc') && name !== 'libuv.cc')
+    .map((name) => `${folder}/${name}`);
+
+function compile(sources) {
+  return sources.map((source) => {
+    const object = at(`${source.replace('/', '-')}.o`);
+    execFileSync(compiler, [...FLAGS, '-c', `${ROOT}/native/${source}`, '-o', object]);
+    return object;
+  });
 }
 
-beforeAll(() => compile('-c', ...MECHANISM.map((name) => `${ROOT}/native/${name}.cc`)), 120_000);
+function run(program, objects) {
+  execFileSync(compiler, [...FLAGS, `${__dirname}/${program}.cc`, ...objects, '-o', at(program)]);
+  const [command, ...args] = [...runner, at(program), NATIVE_ROUNDS];
+  return execFileSync(command, args, { cwd: scratch()(), encoding: 'utf8' });
+}
 
-test.each([
-  ['the four states and the four calls behave as specified', 'mechanism'],
-  ['under stress, every request completes exactly once and no wake-up is lost', 'stress'],
-])(
-  '%s',
-  (_, program) => {
-    compile(
-      `${__dirname}/${program}.cc`,
-      ...MECHANISM.map((name) => `${name.split('/')[1]}.o`),
-      '-o',
-      program,
-    );
-    const [command, ...args] = [...runner, at(program), process.env.NATIVE_ROUNDS ?? '40'];
-    expect(execFileSync(command, args, { encoding: 'utf8' })).toBe('ok\n');
-  },
-  300_000,
-);
+jest.setTimeout(300_000);
+let engine;
+beforeAll(() => {
+  engine = compile([...['area', 'engine'].flatMap(sourcesIn), `platform/${BATCHFS_PLATFORM}.cc`]);
+});
+
+test('the four states and the four calls behave as specified', () => {
+  expect(run('mechanism', engine)).toBe('ok\n');
+});
+
+test('under stress, every request and step runs exactly once, and no wake-up is lost', () => {
+  expect(run('stress', engine)).toBe('ok\n');
+});
+
+if (NATIVE_CXX) {
+  test('the operations work on real files', () => {
+    const objects = [...engine, ...compile(['memory', 'ops'].flatMap(sourcesIn))];
+    expect(run('operations', objects)).toBe('ok\n');
+  });
+}

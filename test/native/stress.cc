@@ -10,15 +10,61 @@ namespace {
 
 constexpr uint32_t kRequestsPerRound = 4000;
 
+constexpr uint32_t kSlots = 192;
+
+// Steps that any thread may take. Each must be taken once, and all before the finish.
+class Steps final : public Work {
+ public:
+  explicit Steps(uint32_t id) : Work(id % 3), id_(id), taken_(1 + id % 300) {}
+
+  void take(Turn& turn) noexcept override {
+    do {
+      const size_t step = next_++;
+      if (step >= taken_.size()) return;
+      if (step == 7 && id_ % 5 == 0) std::this_thread::sleep_for(std::chrono::milliseconds(3));
+      if (step == 1) turn.invite();
+      ++taken_[step];
+    } while (turn.goes_on());
+  }
+  bool has_steps() noexcept override { return next_ < taken_.size(); }
+  double finish() noexcept override {
+    for (const int times : taken_) CHECK(times == 1);
+    return id_;
+  }
+
+ private:
+  const uint32_t id_;
+  std::vector<int> taken_;  // Not atomic, so that ThreadSanitizer checks the board's ordering.
+  std::atomic<size_t> next_{0};
+};
+
+struct Executor {
+  Outcome execute(Pool& pool, SlotIndex index) {
+    const syscall_info& slot = pool.area.slot(index);
+    const auto id = static_cast<uint32_t>(slot.arg[0]);
+    auto& payload = pool.area.payload(index).bytes;
+    CHECK(slot.state == State::EXECUTING && ++executions[id] == 1);
+    if (id % 997 == 0) std::this_thread::sleep_for(std::chrono::milliseconds(6));  // A stall.
+    payload[1] = static_cast<char>(~payload[0]);
+    if (id % 41 != 0) return {static_cast<double>(id)};
+    works[index] = std::make_unique<Steps>(id);
+    return {0, works[index].get()};
+  }
+
+  std::array<std::atomic<int>, kRequestsPerRound> executions{};
+  std::array<std::unique_ptr<Steps>, kSlots> works;
+};
+
 class Round {
  public:
   explicit Round(uint32_t seed) : random_(seed) {
     // Near the top, so that the positions wrap during the round.
     SharedMemory& shared = js_.pool->area.shared();
-    for (Ring* ring : {&shared.submitted[0], &shared.submitted[1], &shared.completed}) {
+    for (Ring* ring : {&shared.submitted, &shared.completed}) {
       ring->head = ring->tail = UINT32_MAX - below(2000);
     }
-    add_slots(1 + below(kSlotsPerPage));
+    js_.pool->area.add_group();
+    for (SlotIndex index = 1 + below(kSlots); index > 0; --index) free_.push_back(index - 1);
     reconfigure();
   }
 
@@ -27,10 +73,10 @@ class Round {
     while (completed_ < limit) {
       for (uint32_t burst = 1 + below(80); burst > 0; --burst) submit_one();
       if (below(40) == 0) reconfigure();
-      if (below(300) == 0 && slots_ < 3 * kSlotsPerPage) add_slots(kSlotsPerPage);
       async_syscall_wakeup(*js_.pool);
       CHECK(js_.sleep());
       js_.pool->doorbell.disarm();
+      js_.pool->area.signals().stalled = 0;
       while (const auto index = js_.take()) finish(*index);
     }
   }
@@ -38,22 +84,7 @@ class Round {
   std::weak_ptr<Pool> pool() const { return js_.pool; }
 
  private:
-  using Counts = std::array<std::atomic<int>, kRequestsPerRound>;
-
-  static double execute(Counts& executions, syscall_info& slot, Payload& payload) {
-    const auto id = static_cast<uint32_t>(slot.arg[0]);
-    CHECK(slot.state == State::EXECUTING && payload.record[0] == id && ++executions[id] == 1);
-    if (id % 997 == 0) std::this_thread::sleep_for(std::chrono::milliseconds(6));  // A stall.
-    payload.record[1] = id + 1;
-    return id;
-  }
-
   uint32_t below(uint32_t bound) { return random_() % bound; }
-
-  void add_slots(uint32_t count) {
-    if (slots_ > 0) js_.pool->area.add_page();
-    for (; count > 0; --count) free_.push_back(slots_++);
-  }
 
   void reconfigure() {
     const uint32_t threads = 1 + below(12);
@@ -64,27 +95,29 @@ class Round {
 
   void submit_one() {
     if (free_.empty() || submitted_ == kRequestsPerRound) return;
-    js_.submit(free_.back(), submitted_++, below(kLanes));
+    js_.pool->area.payload(free_.back()).bytes[0] = static_cast<char>(submitted_);
+    js_.submit(free_.back(), submitted_++);
+    js_.announce();
     free_.pop_back();
   }
 
   void finish(SlotIndex index) {
     const syscall_info& slot = js_.pool->area.slot(index);
     const auto id = static_cast<uint32_t>(slot.arg[0]);
-    CHECK(slot.ret == id && js_.pool->area.payload(index).record[1] == id + 1);
+    CHECK(slot.ret == id && js_.pool->area.payload(index).bytes[1] == static_cast<char>(~id));
     CHECK(!std::exchange(finished_[id], true));
     ++completed_;
     free_.push_back(index);
   }
 
   std::mt19937 random_;
-  RequestThread js_{
-      [executions = std::make_shared<Counts>()](syscall_info& slot, Payload& payload) {
-        return execute(*executions, slot, payload);
-      }};
+  RequestThread js_{[](Pool& pool) {
+    return [&pool, executor = std::make_shared<Executor>()](SlotIndex index) {
+      return executor->execute(pool, index);
+    };
+  }};
   std::array<bool, kRequestsPerRound> finished_{};
   std::vector<SlotIndex> free_;
-  uint32_t slots_ = 0;
   uint32_t submitted_ = 0;
   uint32_t completed_ = 0;
 };

@@ -1,5 +1,6 @@
 const fs = require('node:fs');
 
+const { installProgram } = require('../../scripts/programs.js');
 const { ROOT } = require('../support/child.js');
 const { scratch } = require('../support/scratch.js');
 const { install, mainJob, sh } = require('./consumer.js');
@@ -10,7 +11,7 @@ const NATIVE = { backend: 'native', stderr: '' };
 const FALLBACK = { backend: 'node', stderr: '' };
 const WITH_SCRIPTS = ['--ignore-scripts=false'];
 /** node-gyp-build then looks for a libc that no prebuild is tagged with. */
-const NO_PREBUILD_FITS = { LIBC: 'musl' };
+const NO_PREBUILD_FITS = { LIBC: 'other' };
 
 const wasCompiled = (at) => fs.existsSync(at('node_modules/batchfs/build/Release/batchfs.node'));
 
@@ -27,7 +28,7 @@ describe('from the tarball, without scripts', () => {
   beforeAll(() => void (at = install([TARBALL, '--ignore-scripts'])));
 
   test.each([20, 22, 24, 26])('it runs natively on Node %i', (major) => {
-    expect(mainJob(at, [`${TOOLS}/node${major}/bin/node`])).toEqual(NATIVE);
+    expect(mainJob(at, [installProgram(`node${major}`)])).toEqual(NATIVE);
   });
 
   test('it runs natively on an emulated arm64', () => {
@@ -38,16 +39,62 @@ describe('from the tarball, without scripts', () => {
     expect(mainJob(at, [...emulator, `${cwd}/package/bin/node`])).toEqual(NATIVE);
   });
 
-  test('it runs on the node back end under Bun', () => {
-    const bun = `${ROOT}/bench/node_modules/@oven/bun-linux-x64/bin/bun`;
-    expect(mainJob(at, [bun])).toEqual(FALLBACK);
+  test.each([
+    ['Bun', '@oven/bun-linux-x64/bin/bun'],
+    ['Deno', '@deno/linux-x64-glibc/deno', 'run', '--allow-all'],
+  ])('it runs on the node back end under %s', (_, binary, ...args) => {
+    expect(mainJob(at, [`${TOOLS}/${binary}`, ...args])).toEqual(FALLBACK);
   });
 
-  test.each(['x64', 'arm64'])('the %s binary needs glibc 2.35 and nothing else', (arch) => {
-    const binary = at(`node_modules/batchfs/prebuilds/linux-${arch}/batchfs.glibc.node`);
-    const { stdout } = sh(['readelf', '--dynamic', '--version-info', binary]);
-    expect(stdout.match(/(?<=Shared library: \[)lib\w+/g)).toEqual(['libc']);
-    expect(Math.max(...stdout.match(/(?<=GLIBC_2\.)\d+/g))).toBeLessThanOrEqual(35);
+  test("it runs on the node back end with Windows' Node, under Wine", () => {
+    const env = { WINEPREFIX: scratch()(), WINEDEBUG: '-all', WINEDLLOVERRIDES: 'mscoree,mshtml=' };
+    fs.copyFileSync(`${__dirname}/windows-job.mjs`, at('windows-job.mjs'));
+    try {
+      sh(['winecfg', '-v', 'win10'], { env });
+      for (const job of ['main-job.mjs', 'windows-job.mjs']) {
+        // There, Node can write to files but not to pipes.
+        const script = 'wine "$0" "$1" </dev/null >output 2>&1; cat output';
+        const { stdout } = sh(['sh', '-c', script, installProgram('node-windows'), job], {
+          cwd: at(),
+          env,
+        });
+        expect(stdout).toBe('node\n');
+      }
+    } finally {
+      sh(['sh', '-c', 'wineserver --kill; wineserver --wait'], { env });
+    }
+  });
+
+  describe.each(['x64', 'arm64'])('the %s binary', (arch) => {
+    const inspect = (libc, ...command) =>
+      sh([...command, at(`node_modules/batchfs/prebuilds/linux-${arch}/batchfs.${libc}.node`)])
+        .stdout;
+    const librariesOf = (libc) =>
+      inspect(libc, 'readelf', '--dynamic').match(/(?<=Shared library: \[)[^\]]+/g);
+    const symbolsIn = (table) => table.match(/(?<= )[\w@.]+$/gm);
+
+    test('for glibc needs version 2.17 and nothing else', () => {
+      const versions = inspect('glibc', 'readelf', '--version-info').match(/(?<=GLIBC_2\.)\d+/g);
+      expect(Math.max(...versions)).toBeLessThanOrEqual(17);
+      expect(
+        librariesOf('glibc').filter(
+          (name) => !/^(libc|libm|libdl|libpthread|ld-linux)\b/.test(name),
+        ),
+      ).toEqual([]);
+    });
+
+    test("for musl needs only symbols of musl's and of Node's", () => {
+      const exportsOf = (path) => symbolsIn(sh(['nm', '--dynamic', '--defined-only', path]).stdout);
+      const known = new Set(exportsOf('/lib/ld-musl-x86_64.so.1'));
+      const needed = inspect('musl', 'nm', '--dynamic', '--undefined-only').replace(
+        /^ +w .*\n/gm,
+        '',
+      );
+      const unknown = symbolsIn(needed).filter(
+        (name) => !known.has(name) && !/^(napi|uv)_/.test(name),
+      );
+      expect([librariesOf('musl'), unknown]).toEqual([['libc.so'], []]);
+    });
   });
 
   test('the command is on the path', () => {

@@ -1,12 +1,14 @@
-// Uses all three entry points, by import and by require, and prints the back end that ran them.
+// Uses every entry point, by import and by require, and prints the back end that ran them.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { promises } from 'node:fs';
 import { createServer, get } from 'node:http';
 import { createRequire } from 'node:module';
+import { promisify } from 'node:util';
 import { text } from 'node:stream/consumers';
 
 import batchfs, { poolStatus, readBatch, statMany, writeBatch } from 'batchfs';
+import fs, { createReadStream, stat } from 'batchfs/fs';
 import 'batchfs/register';
 import serveStatic from 'batchfs/serve';
 
@@ -14,7 +16,8 @@ const require = createRequire(import.meta.url);
 require('batchfs/register');
 assert.equal(require('batchfs').readBatch, readBatch);
 assert.equal(require('batchfs/serve'), serveStatic);
-assert.equal(promises.readFile, batchfs.readFile);
+assert.equal(require('batchfs/fs'), fs);
+if (poolStatus().backend === 'native') assert.equal(promises.readFile, batchfs.readFile);
 
 const folder = await batchfs.mkdtemp('files-');
 const contents = Array.from({ length: 1000 }, (_, n) => `${n} `.repeat(n === 1 ? 1e6 : n));
@@ -25,6 +28,9 @@ assert.deepEqual(
   (await statMany(paths)).map(({ size }) => size),
   contents.map(({ length }) => length),
 );
+
+assert.equal(await text(createReadStream(paths[1])), contents[1]);
+assert.equal((await promisify(stat)(paths[2])).size, 4);
 
 const server = createServer(serveStatic(folder)).listen(0, '127.0.0.1');
 await once(server, 'listening');

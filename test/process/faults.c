@@ -3,7 +3,8 @@
 //
 //   FAULT="<call> <errno>"   The call fails with that errno. EINTR strikes every other time.
 //   FAULT="short 0"          Reads and writes move at most 1000 bytes.
-//   FAULT="fat <errno>"      link and fchmod fail, as on exFAT.
+//   FAULT="fat <errno>"      link and fchmod fail, as on exFAT, on any thread.
+//   FAULT="folder <errno>"   fsync fails for folders.
 //   FAULT="d_type 0"         Directory entries come without types.
 //   FAULT="thread <n>"       The addon may create only n threads.
 //   FAULT="malloc <bytes>"   The addon's allocations of that size and more fail, as does any
@@ -37,8 +38,8 @@ __attribute__((constructor)) static void read_fault(void) {
 
 static int on_pool(const char* name) {
   char thread[16] = "";
-  return strcmp(fault, name) == 0 && prctl(PR_GET_NAME, thread) == 0 &&
-         strcmp(thread, "batchfs-exec") == 0;
+  if (strcmp(fault, name) != 0 || prctl(PR_GET_NAME, thread) != 0) return 0;
+  return strcmp(thread, "batchfs-exec") == 0 || strcmp(name, "fat") == 0;
 }
 
 static int from_addon(const char* name, void* caller) {
@@ -110,7 +111,9 @@ ssize_t write(int fd, const void* bytes, size_t size) {
 }
 
 int fsync(int fd) {
+  struct stat status;
   trace("fsync", path_of(fd));
+  if (fstat(fd, &status) == 0 && S_ISDIR(status.st_mode) && fails("folder", NULL, fd)) return -1;
   return fails("fsync", NULL, fd) ? -1 : REAL(fsync)(fd);
 }
 

@@ -1,24 +1,11 @@
-const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const { errno } = require('node:os').constants;
 
 const { inChild } = require('../support/child.js');
+const { preloadable } = require('../support/preload.js');
 const { linkTo, pattern, scratch, times } = require('../support/scratch.js');
 
-const library = scratch()('faults.so');
-beforeAll(() =>
-  execFileSync('cc', [
-    '-shared',
-    '-fPIC',
-    '-O1',
-    '-Wall',
-    '-Wextra',
-    `${__dirname}/faults.c`,
-    '-o',
-    library,
-    '-ldl',
-  ]),
-);
+const library = preloadable(`${__dirname}/faults.c`);
 
 const SIZES = [3000, 300_000, 2_500_000];
 const TREE = Object.fromEntries(
@@ -129,6 +116,88 @@ test('with flush, an atomic write syncs the file, renames it, then syncs the dir
   expect(fs.readFileSync(at('trace'), 'utf8').replaceAll(at(), '.')).toMatch(
     /^fsync \.\/\.batchfs-.*\.tmp\nrename file\nfsync \.\n$/,
   );
+});
+
+test.each([
+  [
+    'with mkdir, each folder above',
+    'a/b/file',
+    { mkdir: true },
+    ['./a', '.', './a/b/file', './a/b'],
+  ],
+  ['through a link, the folder that it leads to', 'link', {}, ['./far/file', './far']],
+])('flush syncs the file and, %s', async (_, path, options, synced) => {
+  const at = scratch({ 'far/other': '', link: linkTo('far/file') });
+  const write = ({ batchfs, path, options }) =>
+    batchfs.writeBatch([{ path, data: 'x' }], { ...options, flush: true });
+  await withFault('trace 0', write, { path, options }, at);
+  expect(fs.readFileSync(at('trace'), 'utf8').replaceAll(at(), '.').split('\n')).toEqual(
+    expect.arrayContaining(synced.map((name) => `fsync ${name}`)),
+  );
+});
+
+test('a folder that cannot be synced after the rename gives a warning, not a rejection', async () => {
+  const at = scratch({ 'victim/file': 'old' });
+  const code = await withFault(
+    `folder ${errno.EIO}`,
+    async ({ batchfs }) => {
+      process.removeAllListeners('warning');
+      const warned = require('node:events').once(process, 'warning');
+      await batchfs.writeBatch([{ path: 'victim/file', data: 'new' }], {
+        atomic: true,
+        flush: true,
+      });
+      return (await warned)[0].code;
+    },
+    {},
+    at,
+  );
+  expect([code, fs.readFileSync(at('victim/file'), 'utf8')]).toEqual(['BATCHFS_NOT_SYNCED', 'new']);
+});
+
+test.each(['native', 'node'])(
+  'atomic writes work without modes and hard links, on the %s back end',
+  async (BATCHFS_BACKEND) => {
+    const at = scratch({ 'victim/old': 'old' });
+    const codes = await inChild(
+      async ({ batchfs, codeOf }) => {
+        const write = (name, flag, data) =>
+          codeOf(batchfs.writeBatch([{ path: `victim/${name}`, data }], { atomic: true, flag }));
+        return [
+          await write('old', 'w', '1'),
+          await write('new', 'wx', '2'),
+          await write('new', 'wx', '3'),
+        ];
+      },
+      {},
+      {
+        cwd: at(),
+        env: {
+          LD_PRELOAD: library,
+          FAULT: `fat ${errno.EPERM}`,
+          BATCHFS_BACKEND,
+          UV_USE_IO_URING: '0',
+        },
+      },
+    );
+    const contents = fs
+      .readdirSync(at('victim'))
+      .map((name) => fs.readFileSync(at(`victim/${name}`), 'utf8'));
+    expect([codes, contents]).toEqual([
+      ['ok', 'ok', 'EEXIST'],
+      ['2', '1'],
+    ]);
+  },
+);
+
+test("a handle's interrupted read is tried again", async () => {
+  const counts = await withFault(`read ${errno.EINTR}`, async ({ batchfs }) => {
+    const handle = await batchfs.open('good/3000');
+    const results = [await handle.read(Buffer.alloc(9)), await handle.readv([Buffer.alloc(7)], 0)];
+    await handle.close();
+    return results.map(({ bytesRead }) => bytesRead);
+  });
+  expect(counts).toEqual([9, 7]);
 });
 
 test.each(['EPERM', 'ENOSYS'])('stat works where statx gives %s', async (code) => {

@@ -4,6 +4,7 @@ const fs = require('node:fs');
 const fc = require('fast-check');
 
 const batchfs = require('../..');
+const batchFs = require('../../dist/fs.js');
 const { serveStatic } = require('../../dist/serve/index.js');
 
 const detach = ({ buffer }) => structuredClone(buffer, { transfer: [buffer] });
@@ -118,9 +119,10 @@ const POOLED =
   'access appendFile chmod chown copyFile cp lchown link lstat lutimes mkdir mkdtemp open readFile readdir readlink realpath rename rm rmdir stat statfs symlink truncate unlink utimes writeFile'.split(
     ' ',
   );
-const METHODS = 'read write readv writev readFile writeFile appendFile stat truncate sync'.split(
-  ' ',
-);
+const METHODS =
+  'read write readv writev readFile writeFile appendFile stat truncate sync chmod chown utimes'.split(
+    ' ',
+  );
 const ALWAYS_OURS = {
   readBatch: (_, ...args) => batchfs.readBatch(...args),
   writeBatch: (_, ...args) => batchfs.writeBatch(...args),
@@ -135,10 +137,38 @@ const ALWAYS_OURS = {
     ]),
   readInto: (_, buffer, position) => batchfs.readBatch([{ path: 'large', buffer, position }]),
   writeFrom: (_, data, options) => batchfs.writeBatch([{ path: 'other', data }], options),
+  opendir: async (_, bufferSize) => {
+    for await (const entry of await batchfs.opendir('.', { bufferSize })) void entry;
+  },
   configure: (_, options) => batchfs.configure(options),
   serveStatic: (_, options) => serveStatic('folder', options),
 };
+const ON_DESCRIPTOR =
+  'read write readv writev writeFile fstat ftruncate fchmod fchown futimes'.split(' ');
+
+const calledBack = (name, ...args) =>
+  new Promise((resolve, reject) => {
+    const callback = (error, value) => (error ? reject(error) : resolve(value));
+    // Given a buffer that is spoilt later, Node's own functions throw from the event loop.
+    process.removeAllListeners('uncaughtException').on('uncaughtException', (error) => {
+      if (!/node:fs/.test(error.stack) || error.stack.includes('core.js')) throw error;
+      reject(error);
+    });
+    // Node takes some callbacks by position, and throws later if something else is there.
+    const fitting = args.slice(0, Math.max(batchFs[name].length - 1, 2));
+    batchFs[name](...fitting.map((arg) => (typeof arg === 'function' ? callback : arg)), callback);
+  }).then((value) => (name === 'open' ? fs.closeSync(value) : value));
+
 const DROP_IN = Object.fromEntries([
+  // Never with a made-up first argument, which might be taken for one of this process's descriptors.
+  ...POOLED.map((name) => [`fs.${name}`, (_, ...args) => calledBack(name, 'file', ...args)]),
+  ...ON_DESCRIPTOR.flatMap((name) => [
+    [`fs.${name} of a descriptor`, ({ handle }, ...args) => calledBack(name, handle.fd, ...args)],
+    [
+      `fs.${name} of a descriptor and a buffer`,
+      ({ handle }, ...args) => calledBack(name, handle.fd, Buffer.alloc(16), ...args),
+    ],
+  ]),
   ...POOLED.flatMap((name) => [
     [name, (_, ...args) => batchfs[name](...args)],
     [`${name} of a file`, (_, ...args) => batchfs[name]('file', ...args)],
@@ -153,8 +183,7 @@ const DROP_IN = Object.fromEntries([
 ]);
 
 async function fuzz(seed, runs) {
-  const calls =
-    batchfs.poolStatus().backend === 'native' ? { ...ALWAYS_OURS, ...DROP_IN } : ALWAYS_OURS;
+  const calls = { ...ALWAYS_OURS, ...DROP_IN };
   const closed = await batchfs.open('.');
   await closed.close();
   fs.writeFileSync('large', Buffer.alloc(3_000_000));
@@ -162,6 +191,7 @@ async function fuzz(seed, runs) {
 
   const plan = fc.tuple(fc.constantFrom(...Object.keys(calls)), fc.array(recipe, { maxLength: 4 }));
   for (const [name, recipes] of fc.sample(plan, { seed, numRuns: runs })) {
+    Error.stackTraceLimit = 10; // Node leaves it at 0 when showing a value throws.
     fs.writeFileSync('../last-call.json', JSON.stringify([name, recipes])); // For after a crash.
     for (const name of ['file', 'other']) fs.rmSync(name, { recursive: true, force: true });
     fs.writeFileSync('file', 'some text');

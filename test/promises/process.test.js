@@ -2,76 +2,36 @@
 const fs = require('node:fs');
 
 const { inChild, ROOT, runNode } = require('../support/child.js');
-const { FIFO, linkTo, pattern, scratch } = require('../support/scratch.js');
+const { TREE } = require('../support/every-call.js');
+const { FIFO, linkTo, scratch } = require('../support/scratch.js');
 
-const blockedTree = () =>
-  scratch({
-    fifo: FIFO,
-    file: 'text',
-    large: pattern(3e6),
-    'dir/sub/x': 'x',
-    'dir/l': linkTo('sub'),
-  });
-
-test("every pooled call finishes while libuv's pool is blocked", async () => {
-  const finished = await inChild(
-    async ({ batchfs: b, blockLibuv, codeOf }) => {
-      const handle = await b.open('file', 'r+');
+test.each([
+  ['batchfs/fs', []],
+  ['node:fs', ['--require', `${ROOT}/dist/register.js`]],
+])("every pooled call finishes while libuv's pool is blocked, through %s", async (name, flags) => {
+  const count = await inChild(
+    async ({ blockLibuv, everyCall, fs, name }) => {
+      const callAll = await everyCall(name === 'node:fs' ? fs : undefined);
       const unblock = blockLibuv('fifo');
-      const calls = [
-        () => b.access('file'),
-        () => b.appendFile('new', 'x'),
-        () => b.chmod('new', 0o600),
-        () => b.chown('new', -1, -1),
-        () => b.lchown('new', -1, -1),
-        () => b.copyFile('file', 'copy'),
-        () => b.cp('dir', 'to/dir', { recursive: true }),
-        () => b.cp('file', 'copy'),
-        () => b.link('file', 'hard'),
-        () => b.lstat('file'),
-        () => b.lutimes('file', 1, 1),
-        () => b.utimes('file', new Date(), 1),
-        () => b.mkdir('m/n', { recursive: true }),
-        () => b.mkdtemp('t'),
-        () => b.readFile('large'),
-        () => b.readdir('.', { recursive: true }),
-        () => b.readlink('dir/l'),
-        () => b.realpath('dir/l'),
-        () => b.rename('copy', 'moved'),
-        () => b.rm('to', { recursive: true }),
-        () => b.rmdir('m/n'),
-        () => b.stat('file', { bigint: true }),
-        () => b.statfs('.'),
-        () => b.symlink('file', 'soft'),
-        () => b.truncate('moved'),
-        () => b.unlink('moved'),
-        () => b.writeFile('new', Buffer.alloc(3e6)),
-        () => b.writeFile('new', ['a', 'b']),
-        () => handle.read(),
-        () => handle.write('x'),
-        () => handle.readv([Buffer.alloc(1)]),
-        () => handle.writev([Buffer.alloc(1)]),
-        () => handle.readFile(),
-        () => handle.writeFile('x'),
-        () => handle.appendFile('x'),
-        () => handle.stat(),
-        () => handle.truncate(),
-        () => handle.sync(),
-        () => handle.datasync(),
-        () => b.readBatch(['file']),
-        () => b.statMany(['file']),
-        () => b.writeBatch([{ path: 'w/x', data: '' }], { atomic: true, mkdir: true, flush: true }),
-      ];
-      const codes = new Set();
-      for (const call of calls) codes.add(await codeOf(call()));
+      const made = await callAll();
       await unblock();
-      await handle.close();
-      return [...codes];
+      return made;
     },
-    {},
-    { cwd: blockedTree()() },
+    { name },
+    { cwd: scratch({ ...TREE, fifo: FIFO })(), flags },
   );
-  expect(finished).toEqual(['ok']);
+  expect(count).toBeGreaterThan(90);
+});
+
+test("a rejection's stack names the call and its caller, and no helper", async () => {
+  const stack = await inChild(async function theCaller({ batchfs }) {
+    try {
+      await batchfs.access('/none');
+    } catch (error) {
+      return error.stack;
+    }
+  });
+  expect(stack.match(/(?<=at (async )?)\w+(?= \()/g).slice(0, 2)).toEqual(['access', 'theCaller']);
 });
 
 test("an error's stack leads to the caller's await", async () => {
@@ -169,18 +129,18 @@ test('results and handles can be transferred, as those of Node can', async () =>
       return [buffer.byteLength, got.buffer.byteLength, text];
     },
     {},
-    { cwd: blockedTree()() },
+    { cwd: scratch(TREE)() },
   );
   expect(moved).toEqual([0, 3e6, 'text']);
 });
 
 describe('batchfs/register', () => {
   const program = `
-    import fs from 'node:fs';
+    import fs, { stat } from 'node:fs';
     import promises, { readFile, cp, rm } from 'node:fs/promises';
     import { poolStatus } from 'batchfs';
     const before = poolStatus().submitted;
-    await Promise.all([readFile('file'), promises.stat('file'), fs.promises.access('file')]);
+    await Promise.all([readFile('file'), promises.stat('file'), fs.promises.access('file'), new Promise((done) => stat('file', done))]);
     const pooled = poolStatus().submitted - before;
     await cp('dir', 'copy', { recursive: true, filter: () => true });
     const refused = [await rm('copy').catch((e) => e.code), await readFile(1n).catch((e) => e.code)];
@@ -199,7 +159,7 @@ describe('batchfs/register', () => {
         cwd: at(),
       });
       expect(stderr).toBe('');
-      expect(JSON.parse(stdout)).toEqual([3, ['ERR_FS_EISDIR', 'ERR_INVALID_ARG_TYPE'], true]);
+      expect(JSON.parse(stdout)).toEqual([4, ['ERR_FS_EISDIR', 'ERR_INVALID_ARG_TYPE'], true]);
     },
   );
 });

@@ -113,6 +113,9 @@ test.each([
   { dotfiles: 'allow', maxAge: Infinity, extensions: ['txt', 'htm', 'html'] },
   { dotfiles: 'deny', fallthrough: false, extensions: 'html', redirect: false, maxAge: 'junk' },
   { index: false, fallthrough: false, maxAge: -5 },
+  { start: 3, end: 5, maxage: 5000 },
+  { start: 200, fallthrough: false },
+  { end: 400_000 },
   { index: ['none', 'default.htm'], setHeaders, fallthrough: false },
 ])('with %j, Express 5 answers as it does with serve-static', (options) =>
   expectSameResponses(express5, '', options),
@@ -127,13 +130,19 @@ test.each([
 );
 
 test.each([
-  [undefined],
-  [42],
+  [undefined, {}],
+  [42, {}],
   ['.', { setHeaders: 1 }],
   ['.', { dotfiles: 'maybe' }],
   ['.', { index: [1] }],
-])('serveStatic(%j, %j) is refused at once', (...args) => {
-  expect(() => serveStatic(...args.slice(0, 2))).toThrow(
-    expect.objectContaining({ name: 'TypeError' }),
-  );
+  ['.', { extensions: [1] }],
+])("serveStatic(%j, %j) is refused at once, in serve-static's words", (root, options) => {
+  let expected;
+  try {
+    // It finds some of these only at a request.
+    reference(root, options)({ method: 'GET', url: '/', headers: {} }, {});
+  } catch ({ message }) {
+    expected = { name: 'TypeError', message: expect.stringContaining(message) };
+  }
+  expect(() => serveStatic(root, options)).toThrow(expect.objectContaining(expected));
 });

@@ -6,6 +6,8 @@ const { setTimeout: sleep } = require('node:timers/promises');
 
 const batchfs = require('../..');
 
+const DISPLACED = Symbol.for('batchfs.displaced');
+
 const threadNames = () =>
   fs.readdirSync('/proc/self/task').map((tid) => {
     try {
@@ -21,6 +23,11 @@ const kit = {
   fs,
   sleep,
   entry: require.resolve('../..'),
+  everyCall: (fs) => require('./every-call.js').prepare(fs),
+  batchFs: () => require('../../dist/fs.js'),
+  busyFor(ms) {
+    for (const end = performance.now() + ms; performance.now() < end;);
+  },
   times: (count, make) => Array.from({ length: count }, (_, index) => make(index)),
   descriptors: () => fs.readdirSync('/proc/self/fd').length,
   poolThreads: () => threadNames().filter((name) => name.startsWith('batchfs')).length,
@@ -41,7 +48,9 @@ const kit = {
 
   /** Blocks all of libuv's threads on a FIFO, until the function returned is called. */
   blockLibuv(fifo) {
-    const blocked = kit.times(4, () => fs.promises.open(fifo));
+    const blocked = kit.times(4, () =>
+      (fs.promises.open[DISPLACED]?.[1] ?? fs.promises.open)(fifo),
+    );
     return async () => {
       const writer = fs.openSync(fifo, 'r+');
       for (const handle of await Promise.all(blocked)) await handle.close();

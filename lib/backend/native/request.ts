@@ -4,7 +4,7 @@ import { pool } from '../../area/pool.js';
 import type { Slot } from '../../area/slot.js';
 import type { Path } from '../../support/path-text.js';
 import type { Reply } from '../../support/reply.js';
-import { systemError } from '../../support/system-error.js';
+import { systemError } from '../../host/system-error.js';
 
 export type Fill = (slot: Slot) => void;
 export type Decode<T> = (slot: Slot) => T;

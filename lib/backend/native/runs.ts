@@ -8,7 +8,7 @@ import { counters, settings } from '../../area/settings.js';
 import { packPaths, type Slot } from '../../area/slot.js';
 import { type Abortable, onAbort } from '../../support/abort.js';
 import { anchored, type Path, workingFolder } from '../../support/path-text.js';
-import { systemError } from '../../support/system-error.js';
+import { systemError } from '../../host/system-error.js';
 import type { Sink } from '../outcomes.js';
 import { submit } from './request.js';
 

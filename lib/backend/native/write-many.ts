@@ -9,7 +9,7 @@ import { scratch, type Slot } from '../../area/slot.js';
 import { allEnded } from '../../support/concurrency.js';
 import { throwIfAborted } from '../../support/errors.js';
 import { ask } from '../../support/reply.js';
-import { warnNotSynced } from '../../support/system-error.js';
+import { warnNotSynced } from '../../host/system-error.js';
 import { Turnstile } from '../../support/turnstile.js';
 import type { WriteControl, WriteItem } from '../contract.js';
 import { Selection, settleEach, type Sink } from '../outcomes.js';

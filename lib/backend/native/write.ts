@@ -9,7 +9,7 @@ import { CallerBytes } from '../../support/arguments.js';
 import { ignore, throwIfAborted } from '../../support/errors.js';
 import { workingFolder } from '../../support/path-text.js';
 import { forward, type Reply } from '../../support/reply.js';
-import { warnNotSynced } from '../../support/system-error.js';
+import { warnNotSynced } from '../../host/system-error.js';
 import { Turnstile } from '../../support/turnstile.js';
 import { Request, setSubject, type Subject, submit } from './request.js';
 import { Session } from './session.js';

@@ -10,7 +10,7 @@ import { hostPromises } from '../../host/modules.js';
 import { closingAfter } from '../../support/concurrency.js';
 import { codeOf, ignore } from '../../support/errors.js';
 import { fromByteText, type Path, toByteText } from '../../support/path-text.js';
-import { systemError, warnNotSynced } from '../../support/system-error.js';
+import { systemError, warnNotSynced } from '../../host/system-error.js';
 import type { WriteItem } from '../contract.js';
 import { meansUnsupported, openFolder, parentOf, unlessUnsupported } from './folders.js';
 

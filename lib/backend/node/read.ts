@@ -6,6 +6,7 @@ import type { FileHandle } from 'node:fs/promises';
 
 import { showsOtherFiles } from '../../host/inspect.js';
 import { callbackHolder, hostPromises } from '../../host/modules.js';
+import { systemError } from '../../host/system-error.js';
 import type { Abortable } from '../../support/abort.js';
 import { MAX_INT32 } from '../../support/arguments.js';
 import { filledPart, trimmed } from '../../support/bytes.js';
@@ -140,7 +141,13 @@ export async function readItem(
     bytes = await readOpen(sourceOf(subject), range, signal);
   } else {
     const handle = await hostPromises.open(anchored(subject, origin), 'r');
-    bytes = await closingAfter(handle, () => readOpen(handle, range, signal));
+    bytes = await closingAfter(handle, () => readOpen(handle, range, signal)).catch(
+      (error: NodeJS.ErrnoException) => {
+        throw error.syscall === 'read' && error.errno
+          ? systemError(error.errno, 'read', subject)
+          : error;
+      },
+    );
   }
   if (!into) return bytes;
   throwIfAborted(signal); // The call has rejected, so the buffer is the caller's again.

@@ -8,7 +8,7 @@ import { spellingOf } from '../../support/arguments.js';
 import { closingAfter } from '../../support/concurrency.js';
 import { ignore, throwIfAborted } from '../../support/errors.js';
 import { anchored, fromByteText, type Path, toByteText } from '../../support/path-text.js';
-import { warnNotSynced } from '../../support/system-error.js';
+import { warnNotSynced } from '../../host/system-error.js';
 import type { WriteControl, WriteItem } from '../contract.js';
 import { writeAtomically } from './atomic.js';
 import { parentOf, syncAncestry, syncFolder } from './folders.js';

@@ -1,9 +1,11 @@
 // Checked by the compiler, never run.
 import type { BigIntStats, Stats } from 'node:fs';
+import type * as NodeFs from 'node:fs';
 import type * as Node from 'node:fs/promises';
 
 import batchfs, * as named from 'batchfs';
 import { type FileHandle, open, readBatch, readEach, statMany, writeBatch } from 'batchfs';
+import batchFs, * as namedFs from 'batchfs/fs';
 import 'batchfs/register';
 import serveDefault, { serveStatic, type ServeStaticOptions } from 'batchfs/serve';
 import express, { type Response } from 'express';
@@ -13,6 +15,10 @@ type Same<A, B> =
 /** `exactly(value)<Type>()` compiles only if that is the value's type. */
 declare function exactly<Actual>(value: Actual): <Type>(...same: Same<Actual, Type>) => void;
 
+batchFs satisfies Omit<typeof NodeFs, 'default'>;
+namedFs satisfies Omit<typeof NodeFs, 'default'>;
+namedFs.stat('a', (_, stats) => exactly(stats)<namedFs.Stats>());
+exactly(named.poolStatus().reason)<string | undefined>();
 batchfs satisfies typeof Node;
 named satisfies Omit<typeof Node, 'default'>;
 exactly(await open('a'))<FileHandle>();

@@ -3,9 +3,12 @@ import http = require('node:http');
 import promises = require('node:fs/promises');
 
 import batchfs = require('batchfs');
+import fs = require('batchfs/fs');
 import register = require('batchfs/register');
 import serveStatic = require('batchfs/serve');
 
+fs.stat('a', (_, stats: fs.Stats) => stats.size satisfies number);
+fs.createReadStream('a') satisfies fs.ReadStream;
 register satisfies object;
 batchfs satisfies Omit<typeof promises, 'default'>;
 batchfs.readBatch(['a'], 'utf8') satisfies Promise<string[]>;

@@ -1,20 +1,12 @@
 import { Buffer } from 'node:buffer';
 import { getSystemErrorMap } from 'node:util';
 
-import { withoutStack } from './errors.js';
-import type { Path } from './path-text.js';
+import { withoutStack } from '../support/errors.js';
+import type { Path } from '../support/path-text.js';
+import { namesFileInReadError } from './versions.js';
 
 /** Calls on a descriptor, whose errors carry no path even when the request had one. */
-const PATHLESS = new Set([
-  'read',
-  'write',
-  'fstat',
-  'ftruncate',
-  'fsync',
-  'fdatasync',
-  'fchmod',
-  'close',
-]);
+const PATHLESS = new Set(['write', 'fstat', 'ftruncate', 'fsync', 'fdatasync', 'fchmod', 'close']);
 
 let descriptions: Map<number, [code: string, description: string]> | undefined;
 
@@ -32,7 +24,8 @@ export function systemError(errno: number, syscall: string, path?: Path, dest?: 
     `Unknown system error ${errno}`,
   ];
   const [code, description] = (descriptions ??= getSystemErrorMap()).get(errno) ?? unknown();
-  const named = path !== undefined && !PATHLESS.has(syscall);
+  const mayName = syscall === 'read' ? namesFileInReadError(code) : !PATHLESS.has(syscall);
+  const named = path !== undefined && mayName;
   const from = named ? asReported(path) : undefined;
   const to = named && dest !== undefined ? asReported(dest) : undefined;
   let message = `${code}: ${description}, ${syscall}`;

@@ -1,0 +1,3 @@
+const { installDependencies } = require('../../scripts/build.js');
+
+module.exports = async () => installDependencies('test/hosts');

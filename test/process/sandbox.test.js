@@ -1,0 +1,27 @@
+const { inChild } = require('../support/child.js');
+const { TREE } = require('../support/every-call.js');
+const { preloadable } = require('../support/preload.js');
+const { scratch } = require('../support/scratch.js');
+
+const LD_PRELOAD = preloadable(`${__dirname}/sandbox.c`);
+
+test('every call works under a seccomp filter that kills', async () => {
+  const [ours, main] = await inChild(
+    async ({ everyCall, fs }) => {
+      await (
+        await everyCall()
+      )();
+      const statuses = fs
+        .readdirSync('/proc/self/task')
+        .map((tid) => fs.readFileSync(`/proc/self/task/${tid}/status`, 'utf8'));
+      const filtersOf = (status) => Number(/Seccomp_filters:\s*(\d+)/.exec(status)[1]);
+      return [statuses.find((status) => status.includes('batchfs-exec')), statuses[0]].map(
+        filtersOf,
+      );
+    },
+    {},
+    { cwd: scratch(TREE)(), env: { LD_PRELOAD } },
+  );
+  expect(main).toBeGreaterThan(0);
+  expect(ours).toBeGreaterThan(main);
+});
