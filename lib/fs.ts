@@ -1,5 +1,6 @@
 import { loadFs } from './core.js';
 
-const fs: typeof import('node:fs') = loadFs();
+// For the types alone: what `require` gives is the object below.
+export * from 'node:fs';
 
-export = fs;
+module.exports = loadFs();

@@ -16,7 +16,7 @@ export type Batchfs = typeof Node & typeof additions;
 function assemble(): Batchfs {
   const { names, standIn } = PROMISE_FACE;
   const exported: Record<string, unknown> = {};
-  for (const name of Object.keys((realFs.promises as object | undefined) ?? givenPromises)) {
+  for (const name of Object.keys(realFs.promises ?? givenPromises)) {
     exported[name] = names.includes(name) ? standIn(name)?.fn : promiseHolder(name)[name];
   }
   Object.assign(exported, additions);

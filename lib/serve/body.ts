@@ -9,7 +9,7 @@ import { Wakeup } from '../support/concurrency.js';
 import { borrowChunk, CHUNK_BYTES, isPlain, returnChunkOf } from './chunks.js';
 import { asHttpError } from './locate.js';
 
-const closings = new WeakMap<EventEmitter, Stopper>();
+const closings = new WeakMap<object, Stopper>();
 
 /**
  * A pipelined response that has not had its turn gets no event of its own when the client goes. An
@@ -52,7 +52,7 @@ async function stream(
 ): Promise<void> {
   const socket = req.socket as IncomingMessage['socket'] | undefined;
   let isClosed = false;
-  let hasRoom = true;
+  let hasRoom: boolean;
   const isOver = (): boolean => isClosed || socket?.destroyed === true || res.writableEnded;
   const news = new Wakeup();
   const onRoom = (): void => {

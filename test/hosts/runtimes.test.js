@@ -3,7 +3,7 @@ const fs = require('node:fs');
 const { sh } = require('../package/consumer.js');
 const { ROOT, runNode } = require('../support/child.js');
 const { linkTo, scratch } = require('../support/scratch.js');
-const { inHost, project } = require('./host.js');
+const { inHost } = require('./host.js');
 
 test("under Yarn Plug'n'Play, files inside a package's archive are read", () => {
   const at = scratch({
