@@ -20,7 +20,7 @@ class Pieces final : public Task {
       if (count == static_cast<Result>(size)) continue;
 
       const std::lock_guard lock(mutex_);
-      end_ = std::min(end_.load(), count < 0 ? 0 : offset + count);
+      end_ = std::min<size_t>(end_, count < 0 ? 0 : offset + count);
       if (count < 0) error_ = static_cast<int>(-count);
     } while (turn.goes_on());
   }

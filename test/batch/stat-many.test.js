@@ -1,5 +1,6 @@
 const fs = require('node:fs');
 
+const { comparable } = require('../support/portable.js');
 const { statMany } = require('../..');
 const { linkTo, numberedFiles, scratch } = require('../support/scratch.js');
 
@@ -14,8 +15,8 @@ test.each([
   fs.utimesSync(at('file'), new Date(-86_400_123), 4_102_444_800.5);
   const paths = [at(), at('file'), at('link'), '/dev/null', ...numberedFiles(600)];
   fs.lutimesSync(at('link'), 4_102_444_800, 1);
-  expect(await statMany(paths, options)).toStrictEqual(
-    paths.map((path) => reference(path, options)),
+  expect((await statMany(paths, options)).map(comparable)).toStrictEqual(
+    paths.map((path) => comparable(reference(path, options))),
   );
 });
 

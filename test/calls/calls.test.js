@@ -5,6 +5,7 @@ const vm = require('node:vm');
 
 const batchfs = require('../..');
 const { FIFO, FOLDER, linkTo, pattern, scratch, times } = require('../support/scratch.js');
+const { comparable } = require('../support/portable.js');
 const { testAgainstNode } = require('../support/twins.js');
 
 const TREE = {
@@ -95,6 +96,7 @@ describe('every call on every kind of path', () => {
       (api, path) =>
         api
           .statfs(path)
+          .then(comparable)
           .then((volume) => [volume.constructor, Object.keys(volume), volume.type, volume.blocks]),
       (api, path) => api.symlink('target', path),
       (api, path) => api.truncate(path, 3),
@@ -261,7 +263,7 @@ test.each([undefined, { bigint: true }])(
       await batchfs.stat(path, options),
       await fs.promises.stat(path, options),
     ];
-    expect(ours).toStrictEqual(theirs);
+    expect(comparable(ours)).toStrictEqual(comparable(theirs));
     expect(Object.getPrototypeOf(ours)).toBe(Object.getPrototypeOf(theirs));
     const timesOf = (stats) => [stats.mtime, globalThis.Temporal && String(stats.mtimeInstant)];
     expect(timesOf(ours)).toEqual(timesOf(theirs));

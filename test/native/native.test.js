@@ -1,7 +1,8 @@
 // NATIVE_CXX and NATIVE_RUNNER let CI run the same programs under a sanitizer, under an emulator or
 // against another C library. The operations are then run too; otherwise the other tests cover them.
-const { execFileSync } = require('node:child_process');
+const { execFile, execFileSync } = require('node:child_process');
 const fs = require('node:fs');
+const { promisify } = require('node:util');
 
 const { ROOT } = require('../support/child.js');
 const { scratch } = require('../support/scratch.js');
@@ -9,7 +10,7 @@ const { scratch } = require('../support/scratch.js');
 const { NATIVE_CXX, NATIVE_RUNNER, NATIVE_ROUNDS = '40', BATCHFS_PLATFORM = 'linux' } = process.env;
 const [compiler, ...flags] = (NATIVE_CXX ?? 'c++').split(' ');
 const runner = NATIVE_RUNNER ? NATIVE_RUNNER.split(' ') : [];
-const FLAGS = ['-std=c++17', '-O1', '-Wall', '-Wextra', '-pthread', `-I${ROOT}/native`, ...flags];
+const FLAGS = [...flags, '-std=c++17', '-O1', '-Wall', '-Wextra', '-pthread', `-I${ROOT}/native`];
 const at = scratch();
 
 const sourcesIn = (folder) =>
@@ -19,11 +20,19 @@ const sourcesIn = (folder) =>
     .map((name) => `${folder}/${name}`);
 
 function compile(sources) {
-  return sources.map((source) => {
-    const object = at(`${source.replace('/', '-')}.o`);
-    execFileSync(compiler, [...FLAGS, '-c', `${ROOT}/native/${source}`, '-o', object]);
-    return object;
-  });
+  return Promise.all(
+    sources.map(async (source) => {
+      const object = at(`${source.replace('/', '-')}.o`);
+      await promisify(execFile)(compiler, [
+        ...FLAGS,
+        '-c',
+        `${ROOT}/native/${source}`,
+        '-o',
+        object,
+      ]);
+      return object;
+    }),
+  );
 }
 
 function run(program, objects) {
@@ -34,8 +43,11 @@ function run(program, objects) {
 
 jest.setTimeout(300_000);
 let engine;
-beforeAll(() => {
-  engine = compile([...['area', 'engine'].flatMap(sourcesIn), `platform/${BATCHFS_PLATFORM}.cc`]);
+beforeAll(async () => {
+  engine = await compile([
+    ...['area', 'engine'].flatMap(sourcesIn),
+    `platform/${BATCHFS_PLATFORM}.cc`,
+  ]);
 });
 
 test('the four states and the four calls behave as specified', () => {
@@ -47,8 +59,8 @@ test('under stress, every request and step runs exactly once, and no wake-up is 
 });
 
 if (NATIVE_CXX) {
-  test('the operations work on real files', () => {
-    const objects = [...engine, ...compile(['memory', 'ops'].flatMap(sourcesIn))];
+  test('the operations work on real files', async () => {
+    const objects = [...engine, ...(await compile(['memory', 'ops'].flatMap(sourcesIn)))];
     expect(run('operations', objects)).toBe('ok\n');
   });
 }

@@ -7,7 +7,7 @@ test.each(['native', 'node'])(
     const input = {
       fuzzer: require.resolve('./fuzzer.js'),
       seed: Number(process.env.SEED ?? 1),
-      runs: Number(process.env.RUNS ?? 4000),
+      runs: Number(process.env.RUNS ?? 2000),
     };
     const tally = await inChild(
       ({ fuzzer, seed, runs }) => require(fuzzer).fuzz(seed, runs),

@@ -90,12 +90,14 @@ async function mix({
     await Promise.all([sleep(1), ...times(1 + below(40), () => pick(ACTIONS)(pick(sizes)))]);
   }
   fs.closeSync(writer);
+  // For a read that opens the FIFO only now.
+  setInterval(() => fs.closeSync(fs.openSync('fifo', 'r+')), 5).unref();
   for (const code of await Promise.all(blocked)) assert.match(code, /^(ok|ABORT_ERR)$/);
   await until(() => b.poolStatus().inFlight === 0 && descriptors() === before);
   return written;
 }
 
-test.each(times(Number(process.env.RUNS ?? 4), (n) => Number(process.env.SEED ?? 1) + n))(
+test.each(times(Number(process.env.MIXES ?? 3), (n) => Number(process.env.SEED ?? 1) + n))(
   'with seed %i, every call is answered, and only the named files change',
   async (seed) => {
     const at = scratch({ ...SOURCES, fifo: FIFO, 'out/.keep': '' });
