@@ -9,7 +9,7 @@ namespace {
 constexpr std::chrono::milliseconds kTick{1};
 constexpr int kQuietTicksBeforeRest = 3;
 constexpr int kIdleTicksToBelieve = 3;  // In a row: fewer may be a passing kernel lock.
-constexpr double kBusyShare = 0.7;      // Of the cores that the settings let us use.
+constexpr double kBusyShare = 0.9;      // Of the cores that the settings let us use.
 
 }  // namespace
 
