@@ -15,7 +15,7 @@ const { tables, EXPERIMENT_NAMES } = require('./report/tables.js');
 const { WORKLOADS } = require('./workloads.js');
 
 const EVERYTHING = [...Object.keys(WORKLOADS), ...EXPERIMENT_NAMES];
-const FULL = { processes: 3, processTrials: 7, names: EVERYTHING };
+const FULL = { processes: 2, processTrials: 5, names: EVERYTHING };
 const QUICK = { processes: 1, processTrials: 3, names: ['read', 'stat', 'walk'] };
 
 function describeMachine() {

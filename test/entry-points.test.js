@@ -69,3 +69,8 @@ test("batchfs/fs has every name of node:fs, and Node's own classes and synchrono
   expect(ours).toEqual(expect.arrayContaining(['readFile', 'createReadStream', 'promises']));
   expect(ours.filter((name) => /Sync$|^[A-Z]/.test(name))).toEqual([]);
 });
+
+test('the addon is the variant that was asked for', () => {
+  const { platform } = require('node-gyp-build')(`${__dirname}/..`);
+  expect(platform).toBe(process.env.BATCHFS_PLATFORM ?? 'linux');
+});

@@ -1,9 +1,7 @@
 // SVG charts, on a white card so that they read on light and dark pages alike.
 const { brief } = require('../harness/numbers.js');
 
-const OURS = '#0b63ce';
-const COLOURS = [OURS, '#2b2f36', '#12866f', '#d9730d'];
-const GREY = '#a3abb5';
+const COLOURS = ['#0b63ce', '#2b2f36', '#12866f', '#d9730d'];
 
 const text = (x, y, content, style = '') =>
   `<text x="${x.toFixed(1)}" y="${y.toFixed(1)}" ${style}>${String(content).replaceAll('`', '')}</text>`;
@@ -15,28 +13,6 @@ function svg(width, height, parts) {
     ...parts,
     '</svg>\n',
   ].join('\n');
-}
-
-/** Groups of `{ title, bars: [{ label, value, ours }] }`, each on its own scale. */
-function barChart(groups, unit) {
-  const [left, span, row] = [190, 440, 20];
-  const parts = [];
-  let y = 6;
-  for (const { title, bars } of groups) {
-    parts.push(text(16, (y += 24), title, 'font-weight="bold"'));
-    const most = Math.max(...bars.map(({ value }) => value));
-    y += 10;
-    for (const { label, value, ours } of bars) {
-      const width = Math.max((value / most) * span, 1);
-      parts.push(
-        text(left - 8, y + 12, label, 'text-anchor="end"'),
-        `<rect x="${left}" y="${y}" width="${width.toFixed(1)}" height="15" fill="${ours ? OURS : GREY}"/>`,
-        text(left + width + 6, y + 12, `${brief(value)} ${unit}`),
-      );
-      y += row;
-    }
-  }
-  return svg(720, y + 12, parts);
 }
 
 function niceStep(most) {
@@ -91,4 +67,4 @@ function lineChart(panels) {
   ]);
 }
 
-module.exports = { barChart, lineChart };
+module.exports = { lineChart };

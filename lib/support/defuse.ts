@@ -38,7 +38,7 @@ const FIELDS: Record<string, (value: unknown) => unknown> = {
   bufferSize: (size) => (isBetween(size, MAX_ENTRIES_AT_ONCE) ? MAX_ENTRIES_AT_ONCE : size),
 };
 
-export function defuseValue(value: unknown): unknown {
+function defuseValue(value: unknown): unknown {
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) {
     return withoutMinusZero(value);
   }

@@ -22,7 +22,7 @@ export function setSubject(slot: Slot, subject: Subject): number {
   return NO_DESCRIPTOR;
 }
 
-export function errorOf(slot: Slot): Error {
+function errorOf(slot: Slot): Error {
   const path = slot.length > 0 ? slot.ownBytes() : slot.path;
   return systemError(slot.ret, slot.failedSyscall, path, slot.dest);
 }

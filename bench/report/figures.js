@@ -1,0 +1,66 @@
+// The figures that the docs show, by the names of their markers.
+const { brief } = require('../harness/numbers.js');
+const { NODES, WORKLOADS } = require('../workloads.js');
+const { programsTable, table, times } = require('./format.js');
+
+const HEADLINE = ['read', 'stat', 'write'];
+const BATCHES = [...HEADLINE, 'each', 'real', 'cold', 'hundred', 'mebibytes'];
+const SAME_CODE = [
+  ...['read-all', 'stat-all', 'write-all', 'stat-loop', 'missing', 'handle', 'walk', 'rm', 'cp'],
+  ...['read-back', 'write-back', 'stat-back', 'stat-back-loop', 'stream'],
+];
+
+/** `columns` are `[heading, rival, runtime]`. */
+function ratios(races, workloads, columns) {
+  const row = (name) => [
+    WORKLOADS[name].title,
+    ...columns.map(([, rival, node]) =>
+      times(races[name][`${rival}, ${node}`].ms / races[name][`batchfs, ${node}`].ms),
+    ),
+  ];
+  return table(['', ...columns.map(([heading]) => heading)], workloads.map(row));
+}
+
+const AGAINST_NODE = NODES.map((node) => [node, 'node:fs', node]);
+const AGAINST_BOTH = [
+  ...NODES.map((node) => [`Promises, ${node}`, 'node:fs', node]),
+  ...NODES.map((node) => [`Sync loop, ${node}`, 'sync loop', node]),
+];
+
+function serving({ sites }) {
+  const ratio = (servers, rival) => times(servers.batchfs.mebibytes / servers[rival].mebibytes);
+  const rivals = ['serve-static', 'sirv'];
+  return table(
+    ['', ...rivals],
+    sites.map(({ title, servers }) => [title, ...rivals.map((rival) => ratio(servers, rival))]),
+  );
+}
+
+function threadTime(races) {
+  const cells = (name) =>
+    ['batchfs', 'node:fs', 'sync loop'].map((who) =>
+      brief(races[name][`${who}, Node 26`].threadMs),
+    );
+  return table(
+    ['ms, on Node 26', 'batchfs', 'Promises', 'Sync loop'],
+    [...HEADLINE, 'each'].map((name) => [WORKLOADS[name].title, ...cells(name)]),
+  );
+}
+
+function figures({ machine, races, experiments }) {
+  return {
+    machine,
+    programs: programsTable(experiments.programs),
+    headline: ratios(races, HEADLINE, AGAINST_BOTH),
+    batches: ratios(races, BATCHES, AGAINST_BOTH),
+    'thread-time': threadTime(races),
+    'same-code': ratios(races, SAME_CODE, AGAINST_NODE),
+    startup: table(
+      ['', 'Node 24'],
+      experiments.startup.map(([what, ratio]) => [what, times(ratio)]),
+    ),
+    serving: serving(experiments.serving),
+  };
+}
+
+module.exports = { figures };
