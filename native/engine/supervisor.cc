@@ -10,6 +10,8 @@ constexpr std::chrono::milliseconds kTick{1};
 constexpr int kQuietTicksBeforeRest = 3;
 constexpr int kIdleTicksToBelieve = 3;  // In a row: fewer may be a passing kernel lock.
 constexpr double kBusyShare = 0.9;      // Of the cores that the settings let us use.
+constexpr double kHeavyLoad = 0.3;      // Of one core.
+constexpr double kTicksToAverage = 4;
 
 }  // namespace
 
@@ -57,7 +59,7 @@ void Supervisor::run() {
       quiet_ticks = 0;
     }
 
-    const bool idle = cores_were_idle(census);
+    const bool idle = lacks_threads(census);
     idle_ticks_ = has_backlog && idle ? idle_ticks_ + 1 : 0;
     if (has_backlog) adjust_crew(census);
 
@@ -68,13 +70,17 @@ void Supervisor::run() {
 }
 
 // Threads that wait for a disk, a network or a lock use no CPU, however briefly each of them waits.
-bool Supervisor::cores_were_idle(const Crew::Census& census) {
+// But a busy request_thread sets the pace itself, and its collector uses cores that we cannot see.
+bool Supervisor::lacks_threads(const Crew::Census& census) {
   const auto now = Clock::now();
-  const auto elapsed = now - std::exchange(last_tick_, now);
-  const auto request_cpu = request_thread_.read();
-  const auto used = census.cpu + request_cpu - std::exchange(request_cpu_seen_, request_cpu);
+  const std::chrono::duration<double> elapsed = now - std::exchange(last_tick_, now);
+  const auto cpu = request_thread_.read();
+  const double request_share = (cpu - std::exchange(request_cpu_seen_, cpu)) / elapsed;
+  request_load_ += (request_share - request_load_) / kTicksToAverage;
   const Settings settings = crew_.settings();
-  return used < elapsed * kBusyShare * std::min(settings.threads, settings.cores);
+  const double cores_used = census.cpu / elapsed + request_share;
+  return request_load_ < kHeavyLoad &&
+         cores_used < kBusyShare * std::min(settings.threads, settings.cores);
 }
 
 // There is no telling how many of the waiting requests will block too, so the crew doubles.

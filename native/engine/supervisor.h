@@ -24,7 +24,7 @@ class Supervisor {
 
   bool await_tick();
   void adjust_crew(const Crew::Census& census);
-  bool cores_were_idle(const Crew::Census& census);
+  bool lacks_threads(const Crew::Census& census);
 
   RequestArea& area_;
   Board& board_;
@@ -40,6 +40,7 @@ class Supervisor {
   // The supervisor's own.
   const platform::CpuClock request_thread_ = platform::CpuClock::of_this_thread();
   std::chrono::nanoseconds request_cpu_seen_{0};
+  double request_load_ = 0;
   Clock::time_point last_tick_;
   int idle_ticks_ = 0;
 };
