@@ -60,10 +60,13 @@ void LoopLink::before_sleep() {
 }
 
 void LoopLink::deliver() {
-  if (client_ == nullptr || !pool_->area.has_news()) return;
-  pool_->doorbell.disarm();
-  poll_deadline_.reset();
-  client_->take_results();
+  if (client_ != nullptr && pool_->area.has_news()) {
+    pool_->doorbell.disarm();
+    poll_deadline_.reset();
+    client_->take_results();
+  }
+  // No sentry arms the doorbell while only abandoned requests are out.
+  if (client_ != nullptr && pool_->area.signals().listening == 0) async_syscall_wakeup(*pool_);
 }
 
 void LoopLink::set_listening(bool listening) {

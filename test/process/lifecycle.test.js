@@ -81,6 +81,26 @@ test('an aborted read rejects at once, and its late bytes touch no other result'
   expect(result).toEqual(['ABORT_ERR', 'plain']);
 });
 
+test('aborted reads that end one by one are each taken back, though no call is awaited', async () => {
+  const inFlight = await inChild(
+    async ({ batchfs, codeOf, fs, sleep, times, until }) => {
+      const writers = times(3, (n) => fs.openSync(`fifo${n}`, 'r+'));
+      const controller = new AbortController();
+      const reads = times(3, (n) => batchfs.readFile(`fifo${n}`, { signal: controller.signal }));
+      await until(() => batchfs.poolStatus().threads >= 3);
+      await sleep(50);
+      controller.abort();
+      await Promise.all(reads.map(codeOf));
+      for (const writer of writers) await sleep(30).then(() => fs.closeSync(writer));
+      await until(() => batchfs.poolStatus().inFlight === 0);
+      return batchfs.poolStatus().inFlight;
+    },
+    {},
+    { cwd: withFifos()() },
+  );
+  expect(inFlight).toBe(0);
+});
+
 describe('the process', () => {
   const exitOf = async (body, at = withFifos()) =>
     (await startBody(body, {}, { cwd: at() }).ended).status;
