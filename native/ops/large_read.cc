@@ -87,6 +87,13 @@ Result fill_loan(const Call& call, int fd, int64_t position, size_t offset, size
 }
 
 Result read_large(const Call& call, LargeRead read) {
+  // A work holds its descriptor while it waits for a thread, so only a few may.
+  constexpr uint32_t kMostPosted = 8;
+  if (read.own && call.context().pool.area.signals().posted >= kMostPosted) {
+    const int64_t start = std::max<int64_t>(read.position, 0);
+    const Result count = fill_loan(call, read.own.get(), start, 0, read.size, read.abortable);
+    return close_after(call, read.own, count);
+  }
   return call.share(std::make_unique<Pieces>(call, std::move(read)));
 }
 
