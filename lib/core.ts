@@ -1,10 +1,9 @@
-// The root of the one bundle that every entry point shares. Nothing in it runs before it is asked for.
+// What the entry points share (see scripts/parts.js). Nothing runs before it is asked for.
 import type { Backend } from './backend/contract.js';
-import { lazy } from './support/lazy.js';
 
-const choice = lazy(() => require('./backend/choose.js') as typeof import('./backend/choose.js'));
+export const loadBackend = (): (() => Backend) =>
+  (require('./backend/current.js') as typeof import('./backend/current.js')).backend;
 
-export const backend = (): Backend => choice().backend();
 export const loadPromises = (): import('./front/promises.js').Batchfs =>
   (require('./front/promises.js') as typeof import('./front/promises.js')).batchfs;
 export const loadFs = (): typeof import('node:fs') =>

@@ -5,11 +5,12 @@ const { dirname, join } = require('node:path');
 
 const { buildSync } = require('esbuild');
 
+const { bundleParts } = require('./parts.js');
+
 /** These are thin, and stay as tsc wrote them, so that Node can find their names. */
 const ENTRIES = ['index.js', 'index.mjs', 'fs.js', 'fs.mjs', 'register.js', 'serve/index.mjs'];
 /** Each with the modules that it must share with the others. */
 const BUNDLES = {
-  'core.js': [],
   'serve/index.js': ['../core.js'],
   'cli/main.js': ['../index.js', '../serve/index.js'],
 };
@@ -32,19 +33,17 @@ function removeAllBut(folder, kept) {
   if (fs.readdirSync(folder).length === 0) fs.rmdirSync(folder);
 }
 
+const OPTIONS = {
+  bundle: true,
+  packages: 'external',
+  platform: 'node',
+  target: 'node20',
+  define: { BATCHFS_VERSION: JSON.stringify(require('../package.json').version) },
+  logLevel: 'warning',
+};
+
 function bundleModule(root, source, outfile, external = []) {
-  buildSync({
-    absWorkingDir: root,
-    entryPoints: [source],
-    outfile,
-    bundle: true,
-    external,
-    packages: 'external',
-    platform: 'node',
-    target: 'node20',
-    define: { BATCHFS_VERSION: JSON.stringify(require('../package.json').version) },
-    logLevel: 'warning',
-  });
+  buildSync({ ...OPTIONS, absWorkingDir: root, entryPoints: [source], outfile, external });
 }
 
 function bundle(root) {
@@ -56,6 +55,7 @@ function bundle(root) {
   for (const [name, external] of Object.entries(BUNDLES)) {
     bundleModule(root, join('lib', name.replace(/js$/, 'ts')), inDist(name), external);
   }
+  bundleParts(root, OPTIONS);
   fs.chmodSync(inDist('cli/main.js'), 0o755);
 }
 

@@ -1,9 +1,7 @@
-// Picks the back end for each call. Neither is loaded before it is needed.
+// Decides, for each call, whether the pool may take it. The addon is loaded for the first that may.
 import '../area/settings.js'; // A wrong BATCHFS_THREADS is refused at once too.
 import { reasonToStepAside } from '../host/inspect.js';
 import { invalidValue } from '../support/errors.js';
-import { lazy } from '../support/lazy.js';
-import type { Backend } from './contract.js';
 
 const wanted = process.env.BATCHFS_BACKEND;
 if (wanted && wanted !== 'native' && wanted !== 'node') {
@@ -49,15 +47,4 @@ export function reasonForNode(about?: unknown): string | undefined {
 if (wanted === 'native') {
   if (unwanted) throw new Error(`batchfs could not load its native back end (${unwanted})`);
   reasonForNode();
-}
-
-const native = lazy(
-  () => (require('./native/index.js') as typeof import('./native/index.js')).nativeBackend,
-);
-const node = lazy(
-  () => (require('./node/index.js') as typeof import('./node/index.js')).nodeBackend,
-);
-
-export function backend(): Backend {
-  return reasonForNode() === undefined ? native() : node();
 }

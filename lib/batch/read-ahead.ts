@@ -1,5 +1,5 @@
 // The window of files that readEach has read, or is reading, ahead of its consumer.
-import { backend } from '../backend/choose.js';
+import { backend } from '../backend/current.js';
 import type { Content } from '../backend/contract.js';
 import type { Sink } from '../backend/outcomes.js';
 import { Stopper } from '../support/abort.js';

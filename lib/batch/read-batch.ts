@@ -3,7 +3,7 @@ import type { FileHandle } from 'node:fs/promises';
 
 import { checkBytes, checkEncoding, checkPath, isUrl, MAX_INT32 } from '../support/arguments.js';
 import { isRange, type ReadItem, type ReadRange, TO_THE_END } from '../backend/contract.js';
-import { backend } from '../backend/choose.js';
+import { backend } from '../backend/current.js';
 import { showsOtherFiles } from '../host/inspect.js';
 import { hold, isFileHandle, release } from '../support/handles.js';
 import { checkInteger, type Fields } from '../support/checks.js';

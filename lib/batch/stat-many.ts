@@ -2,7 +2,7 @@ import type { PathLike } from 'node:fs';
 
 import { checkPath } from '../support/arguments.js';
 import type { AnyStats, StatControl } from '../backend/contract.js';
-import { backend } from '../backend/choose.js';
+import { backend } from '../backend/current.js';
 import { checkBoolean } from '../support/checks.js';
 import { withCallerStack } from '../support/errors.js';
 import { checkBatchOptions, checkOptions, plainPaths, readList } from './list.js';

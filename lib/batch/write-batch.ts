@@ -1,6 +1,6 @@
 import { O_APPEND, O_CREAT, O_TRUNC } from 'node:constants';
 
-import { backend } from '../backend/choose.js';
+import { backend } from '../backend/current.js';
 import type { WriteItem as CheckedItem, WriteControl } from '../backend/contract.js';
 import { Selection, type Sink } from '../backend/outcomes.js';
 import {

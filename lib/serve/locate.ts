@@ -5,8 +5,8 @@ import { extname, join, sep } from 'node:path';
 import createError from 'http-errors';
 
 import type { Asset, Prefetch } from '../backend/contract.js';
-import { backend } from '../core.js';
 import { codeOf, ignore } from '../support/errors.js';
+import { backend } from './backend.js';
 import type { Site } from './options.js';
 import type { Target } from './target.js';
 

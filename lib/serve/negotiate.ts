@@ -5,9 +5,9 @@ import { extname } from 'node:path';
 import { lookup } from 'mime-types';
 import Negotiator from 'negotiator';
 
-import { backend } from '../core.js';
 import type { Prefetch } from '../backend/contract.js';
 import { ignore } from '../support/errors.js';
+import { backend } from './backend.js';
 import { discard, type Found } from './locate.js';
 
 const SUFFIXES: Record<string, string> = { br: '.br', zstd: '.zst', gzip: '.gz' };

@@ -151,7 +151,7 @@ const calledBack = (name, ...args) =>
     const callback = (error, value) => (error ? reject(error) : resolve(value));
     // Given a buffer that is spoilt later, Node's own functions throw from the event loop.
     process.removeAllListeners('uncaughtException').on('uncaughtException', (error) => {
-      if (!/node:fs/.test(error.stack) || error.stack.includes('core.js')) throw error;
+      if (!/node:fs/.test(error.stack) || /dist.\w+\.js/.test(error.stack)) throw error;
       reject(error);
     });
     // Node takes some callbacks by position, and throws later if something else is there.

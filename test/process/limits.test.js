@@ -1,4 +1,4 @@
-const { inChild } = require('../support/child.js');
+const { inChild, runNode } = require('../support/child.js');
 const { scratch } = require('../support/scratch.js');
 
 test('an endless iterable ends in an error, whether its items are small or large', async () => {
@@ -82,3 +82,32 @@ test.each([60_000, 8 << 20])(
     expect(peak).toBeLessThan(256);
   },
 );
+
+test('a first call that finds no descriptor left to load its code with goes to Node', async () => {
+  const program = async () => {
+    const fs = require('node:fs');
+    const outcomes = () =>
+      Promise.all([
+        fs.promises.stat('.').then((stats) => stats.isDirectory()),
+        new Promise((resolve) => fs.stat('.', (error, stats) => resolve(stats.isDirectory()))),
+        fs.promises.readFile('/dev/null', 'utf8').catch(({ code, path }) => `${code} ${path}`),
+      ]);
+    const taken = [];
+    try {
+      for (;;) taken.push(fs.openSync('/dev/null'));
+    } catch {
+      const starved = await outcomes();
+      for (const fd of taken) fs.closeSync(fd);
+      console.log(JSON.stringify([starved, await outcomes()]));
+    }
+  };
+  const { stdout, stderr } = await runNode(['-r', 'batchfs/register', '-e', `(${program})()`], {
+    env: { BATCHFS_BACKEND: '' },
+    ulimit: '-n 128',
+  });
+  expect(stderr).toMatch(/BATCHFS_FALLBACK.*EMFILE/);
+  expect(JSON.parse(stdout)).toEqual([
+    [true, true, 'EMFILE /dev/null'],
+    [true, true, ''],
+  ]);
+});

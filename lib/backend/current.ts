@@ -1,0 +1,16 @@
+// The back end for a batch call or an asset. Neither is evaluated before it is needed.
+import '../support/arguments.js'; // Brings in the part that both need, while files can be loaded.
+import { lazy } from '../support/lazy.js';
+import { reasonForNode } from './choose.js';
+import type { Backend } from './contract.js';
+
+const native = lazy(
+  () => (require('./native/index.js') as typeof import('./native/index.js')).nativeBackend,
+);
+const node = lazy(
+  () => (require('./node/index.js') as typeof import('./node/index.js')).nodeBackend,
+);
+
+export function backend(): Backend {
+  return reasonForNode() === undefined ? native() : node();
+}
