@@ -8,6 +8,7 @@ import { settings } from '../../area/settings.js';
 import { scratch, type Slot } from '../../area/slot.js';
 import { canPinBuffers } from '../../host/versions.js';
 import { untilAborted } from '../../support/abort.js';
+import { MAX_INT32 } from '../../support/arguments.js';
 import { decodeText, filledPart } from '../../support/bytes.js';
 import { lazy } from '../../support/lazy.js';
 import { Turnstile } from '../../support/turnstile.js';
@@ -22,6 +23,13 @@ const { layout } = addon();
 const { rowFields, rowItem, rowRet, rowLength, rowNeeded, rowBlock, rowOffset } = layout;
 /** With `admit`, files up to this size are read without asking. */
 const UNASKED_BYTES = 64 * 1024;
+
+/**
+ * The memory of a long batch brings on full collections, which take twice as long while our threads
+ * fill the cores. With shorter runs ahead of them, they soon have nothing to do.
+ */
+const LONG_BATCH_ITEMS = 16384;
+const LONG_BATCH_RUN_ITEMS = 64;
 
 const threads = lazy(() => require('node:worker_threads') as typeof import('node:worker_threads'));
 
@@ -42,7 +50,7 @@ export class ReadMany extends Runs<Content> {
   private usedArena = false;
   private readonly largeReads: Promise<void>[] = [];
   /** So that a batch of large files does not fill the queue that single calls use. */
-  private readonly largeTurns = new Turnstile(8, () => settings().maxThreads);
+  private readonly largeTurns = new Turnstile(32, () => settings().maxThreads);
 
   constructor(
     private readonly items: ReadItem[],
@@ -87,6 +95,10 @@ export class ReadMany extends Runs<Content> {
       }
     }
     sink.ended(rows - (this.largeReads.length - largeBefore));
+  }
+
+  protected override measure(start: number, end: number): [end: number, weight: number] {
+    return [start < LONG_BATCH_ITEMS ? end : Math.min(end, start + LONG_BATCH_RUN_ITEMS), 0];
   }
 
   /** See ReadRun::Entry in native/ops/read.cc. */
@@ -147,6 +159,11 @@ export class ReadMany extends Runs<Content> {
       signal,
     };
     await admit?.(index, size);
-    return await this.largeTurns.run(() => readInSession(new Session(this.origin), reading, size));
+    // Memory that will be the result is taken now: taken turn by turn, it costs twice the collections.
+    const isResult = encoding === undefined && !reading.range.into && size <= MAX_INT32;
+    const room = isResult ? Buffer.allocUnsafeSlow(size) : undefined;
+    return await this.largeTurns.run(() =>
+      readInSession(new Session(this.origin), reading, size, room),
+    );
   }
 }

@@ -43,18 +43,22 @@ function fill(slot: Slot, { range, flags, signal }: Reading): void {
   );
 }
 
-/** `size` is what an earlier trip found, or 0. The file may have grown again by each next one. */
+/**
+ * `size` is what an earlier trip found, or 0, and `room` may be a new Buffer of that size. The file
+ * may have grown again by each next trip.
+ */
 export async function readInSession(
   session: Session,
   reading: Reading,
   size: number,
+  room?: Buffer,
 ): Promise<Content> {
   const { range, encoding, signal } = reading;
   try {
     for (let needed = size; ;) {
       if (needed > MAX_INT32) throw fileTooLarge(needed);
       throwIfAborted(signal);
-      const loan = needed > 0 ? Buffer.allocUnsafeSlow(needed) : undefined;
+      const loan = needed === 0 || needed === room?.length ? room : Buffer.allocUnsafeSlow(needed);
       const lendAndFill: Fill = (slot) => fill(loan ? slot.lend(loan) : slot, reading);
       const decode = (slot: Slot): Buffer | number =>
         slot.needed || (loan && slot.length === 0 ? trimmed(loan, slot.ret) : slot.ownBytes());

@@ -16,7 +16,7 @@ const { layout, syscalls } = addon();
 /** Runs start short, so that a small batch spreads over the threads, and grow with the batch. */
 const MIN_RUN_ITEMS = 48;
 const MAX_RUN_ITEMS = 256;
-const MIN_RUNS_AHEAD = 8;
+const MIN_RUNS_AHEAD = 4;
 
 /** Row after row: see Row in native/ops/run.h. */
 export const table = new Float64Array(MAX_RUN_ITEMS * (layout.rowFields + layout.recordFields));
