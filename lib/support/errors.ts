@@ -60,21 +60,40 @@ export function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | null | undefined)?.code;
 }
 
-/** Errors of ours that were made far from any caller. One that user code threw keeps its stack. */
-const stackless = new WeakSet<object>();
+/** Its `new` gives the object back, so that a subclass can put a private field on any object. */
+class Bearer {
+  constructor(object: object) {
+    return object;
+  }
+}
+
+/**
+ * Marks the errors of ours that were made far from any caller: one that user code threw keeps its
+ * stack. A WeakSet would do, but slows every collection in a program that probes for missing files.
+ */
+class Stackless extends Bearer {
+  #isMarked = true;
+
+  static unmark(error: unknown): boolean {
+    if (typeof error !== 'object' || error === null || !(#isMarked in error)) return false;
+    const wasMarked = error.#isMarked;
+    error.#isMarked = false;
+    return wasMarked;
+  }
+}
 
 export function withoutStack(message: string): Error {
   const { stackTraceLimit } = Error;
   Reflect.set(Error, 'stackTraceLimit', 0);
   const error = new Error(message);
   Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
-  stackless.add(error);
+  new Stackless(error);
   return error;
 }
 
 /** Points the stack at the running function and whoever awaits it, not at the event loop. */
 export function withCallerStack(error: unknown): unknown {
-  const isOurs = stackless.delete(error as object) || OWN_CODES.includes(codeOf(error));
+  const isOurs = Stackless.unmark(error) || OWN_CODES.includes(codeOf(error));
   if (isOurs) Error.captureStackTrace(error as object, withCallerStack);
   return error;
 }
