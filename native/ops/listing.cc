@@ -50,8 +50,15 @@ Result Listing::read(const Call& call, const char* path, int extra_flags) {
 }
 
 void Listing::sort() {
-  std::sort(entries_.begin(), entries_.end(),
-            [this](const Entry& left, const Entry& right) { return name(left) < name(right); });
+  for (Entry& entry : entries_) {
+    const std::string_view text = name(entry);
+    for (size_t at = 0; at < sizeof(entry.start); ++at) {
+      entry.start = entry.start << 8U | (at < text.size() ? static_cast<uint8_t>(text[at]) : 0U);
+    }
+  }
+  std::sort(entries_.begin(), entries_.end(), [this](const Entry& left, const Entry& right) {
+    return left.start != right.start ? left.start < right.start : name(left) < name(right);
+  });
 }
 
 Result ops::list(const Call& call) {

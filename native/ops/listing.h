@@ -21,6 +21,7 @@ class Listing {
     size_t name_at;
     size_t name_length;
     EntryType type;
+    uint64_t start = 0;  // The name's first bytes as a number, which settles most comparisons.
   };
 
   // Without "." and "..". Fails as scandir.
