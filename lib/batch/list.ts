@@ -61,24 +61,16 @@ export function checkItem<T>(
   }
 }
 
-/** Most lists are arrays of sound strings, which can be told without a step for each. */
+function isPlainPath(path: unknown): path is string {
+  return typeof path === 'string' && !path.includes('\0');
+}
+
+/** Most lists are arrays of sound strings, and this tells them with little code that is cold. */
 export function plainPaths(list: unknown): string[] | undefined {
-  const AT_ONCE = 1024;
-  const LONG_PATH = 65536;
   if (!Array.isArray(list) || list.length > MAX_ITEMS) return undefined;
   if (list[Symbol.iterator] !== Array.prototype[Symbol.iterator]) return undefined;
   const paths: unknown[] = Array.from(list);
-  if (!paths.every((path) => typeof path === 'string' && path.length < LONG_PATH)) return undefined;
-  for (let at = 0; at < paths.length; at += AT_ONCE) {
-    if (
-      paths
-        .slice(at, at + AT_ONCE)
-        .join('')
-        .includes('\0')
-    )
-      return undefined;
-  }
-  return paths as string[];
+  return paths.every(isPlainPath) ? paths : undefined;
 }
 
 export function readList<T>(
