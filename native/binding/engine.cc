@@ -35,13 +35,15 @@ Loan bytes_of(const Napi::Value& view) {
 Bytes copy_of(const Napi::Value& source) {
   if (!source.IsArray()) {
     const Loan view = bytes_of(source);
-    return Bytes({view.bytes, view.size});
+    Bytes copy = Bytes::in_transit(view.size);
+    std::copy_n(view.bytes, view.size, copy.data());
+    return copy;
   }
   const auto list = source.As<Napi::Array>();
   std::vector<Loan> views(list.Length());
   size_t size = 0;
   for (uint32_t at = 0; at < views.size(); ++at) size += (views[at] = bytes_of(list.Get(at))).size;
-  Bytes copy(size);
+  Bytes copy = Bytes::in_transit(size);
   char* end = copy.data();
   for (const Loan& view : views) end = std::copy_n(view.bytes, view.size, end);
   return copy;

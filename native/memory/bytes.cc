@@ -35,15 +35,33 @@ Shelf* shelf_for(size_t size) {
 Bytes::Bytes(size_t size) {
   Shelf* shelf = shelf_for(size);
   for (size_t at = 0; shelf != nullptr && at < shelf->count && data_ == nullptr; ++at) {
-    data_ = shelf->spares[at].exchange(nullptr);
+    if (shelf->spares[at] != nullptr) data_ = shelf->spares[at].exchange(nullptr);
   }
   if (data_ != nullptr) capacity_ = shelf->block_bytes;
   resize(shelf == nullptr ? size : shelf->block_bytes);
   size_ = size;
 }
 
+Bytes Bytes::in_transit(size_t size) {
+  constexpr size_t kBlockBytes = 128 * kKiB;
+  constexpr size_t kAlignment = 64;  // So that no two threads write to one cache line.
+  if (size == 0 || size > kBlockBytes / 4) return Bytes(size);
+  thread_local std::shared_ptr<Bytes> block;
+  thread_local size_t used = 0;
+  if (!block || used + size > kBlockBytes) {
+    block = std::make_shared<Bytes>(kBlockBytes);
+    used = 0;
+  }
+  Bytes cut;
+  cut.whole_ = block;
+  cut.data_ = block->data() + used;
+  cut.size_ = size;
+  used += (size + kAlignment - 1) / kAlignment * kAlignment;
+  return cut;
+}
+
 void Bytes::resize(size_t size) {
-  if (size > capacity_) {
+  if (size > std::max(size_, capacity_)) {
     auto* grown = static_cast<char*>(std::realloc(data_, size));
     if (grown == nullptr) throw std::bad_alloc();
     data_ = grown;
@@ -57,7 +75,8 @@ void Bytes::give_back() {
   for (size_t at = 0; shelf != nullptr && capacity_ == shelf->block_bytes && at < shelf->count;
        ++at) {
     char* vacant = nullptr;
-    if (shelf->spares[at].compare_exchange_strong(vacant, data_)) return;
+    auto& spare = shelf->spares[at];
+    if (spare == nullptr && spare.compare_exchange_strong(vacant, data_)) return;
   }
   std::free(data_);
 }

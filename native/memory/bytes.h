@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
 #include <string_view>
 #include <utility>
 
@@ -20,14 +21,18 @@ class Bytes {
     return *this;
   }
   ~Bytes() {
-    if (data_ != nullptr) give_back();
+    if (capacity_ > 0) give_back();
   }
+
+  // For bytes that another thread will soon free. A small size is cut from a larger block, which it
+  // keeps alive: malloc would pay a lock for each, and a system call while a backlog grows.
+  static Bytes in_transit(size_t size);
 
   char* data() const { return data_; }
   size_t size() const { return size_; }
   std::string_view view() const { return {data_, size_}; }
 
-  // Keeps the content.
+  // Keeps the content. What is in transit can only shrink.
   void resize(size_t size);
 
  private:
@@ -36,11 +41,13 @@ class Bytes {
     std::swap(data_, other.data_);
     std::swap(size_, other.size_);
     std::swap(capacity_, other.capacity_);
+    whole_.swap(other.whole_);
   }
 
   char* data_ = nullptr;
   size_t size_ = 0;
-  size_t capacity_ = 0;
+  size_t capacity_ = 0;           // Zero for a cut,
+  std::shared_ptr<Bytes> whole_;  // which has this instead.
 };
 
 }  // namespace batchfs

@@ -78,7 +78,7 @@ Result read_small(const Call& call, int fd, int64_t position, size_t size, const
     answer.offset = place->offset;
     return count;
   }
-  Bytes bytes(size);
+  Bytes bytes = Bytes::in_transit(size);
   const Result count = read_fully(call, fd, bytes.data(), size, position);
   if (count < 0) return count;
   bytes.resize(count);
