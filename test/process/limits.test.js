@@ -19,6 +19,32 @@ test('an endless iterable ends in an error, whether its items are small or large
   ]);
 });
 
+test('paths that no string could hold together fail one by one', async () => {
+  const outcomes = await inChild(
+    async ({ batchfs, times }) => {
+      const long = 'x'.repeat(12_000_000);
+      const paths = ['file', ...times(46, (n) => long.slice(n)), 'file'];
+      const writes = paths.map((path) => ({ path, data: 'new' }));
+      const settle = { settle: true };
+      const outcomes = [];
+      for (const call of [
+        () => batchfs.statMany(paths, settle),
+        () => batchfs.readBatch(paths, settle),
+        () => batchfs.writeBatch(writes, settle),
+      ]) {
+        const told = ({ status, reason }, n) =>
+          reason ? `${reason.code} ${reason.path === paths[n]}` : status;
+        outcomes.push((await call()).map(told));
+      }
+      return outcomes;
+    },
+    {},
+    { cwd: scratch({ file: 'old' })() },
+  );
+  const expected = ['fulfilled', ...Array(46).fill('ENAMETOOLONG true'), 'fulfilled'];
+  expect(outcomes).toEqual([expected, expected, expected]);
+});
+
 test.each(['native', 'node'])(
   '/dev/zero ends in an error on the %s back end',
   async (BATCHFS_BACKEND) => {

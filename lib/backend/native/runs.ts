@@ -21,6 +21,9 @@ const MIN_RUNS_AHEAD = 4;
 /** Row after row: see Row in native/ops/run.h. */
 export const table = new Float64Array(MAX_RUN_ITEMS * (layout.rowFields + layout.recordFields));
 
+/** The kernel refuses a path this long unread. It stands in for longer ones, so a run stays small. */
+const TOO_LONG = 'x'.repeat(8192);
+
 let families = 0;
 
 class Run implements Job {
@@ -151,7 +154,11 @@ export abstract class Runs<T> {
   protected attachPaths(slot: Slot, part: number, paths: Path[]): void {
     const { origin } = this;
     const hasMoved = origin !== workingFolder();
-    slot.attach(part, packPaths(hasMoved ? paths.map((path) => anchored(path, origin)) : paths));
+    const sent = paths.map((path) => {
+      if (path.length > TOO_LONG.length) return TOO_LONG;
+      return hasMoved ? anchored(path, origin) : path;
+    });
+    slot.attach(part, packPaths(sent));
   }
 
   /** The bytes that stay with the item of the row at `at`, in a Buffer of their own. */
