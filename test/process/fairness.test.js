@@ -120,6 +120,23 @@ test.each([
   expect([status, fs.statSync(at('file')).size > 0]).toEqual([3, true]);
 });
 
+test('more large reads than may wait for a thread each get their own bytes', async () => {
+  const wrong = await inChild(
+    async ({ batchfs, fs, times }) => {
+      batchfs.configure({ threads: 1, maxThreads: 1 });
+      const bytes = require('node:crypto').randomBytes(4 << 20);
+      fs.writeFileSync('large', bytes);
+      const reads = times(40, (position) =>
+        batchfs.readBatch([{ path: 'large', position, length: bytes.length }]),
+      );
+      return (await Promise.all(reads)).filter(([got], n) => !got.equals(bytes.subarray(n))).length;
+    },
+    {},
+    { cwd: scratch({})() },
+  );
+  expect(wrong).toBe(0);
+});
+
 test('large reads, large writes, copies and walks, all at once, fit in 128 descriptors', async () => {
   const at = scratch({
     large: Buffer.alloc(1_100_000),
