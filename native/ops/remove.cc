@@ -8,24 +8,24 @@
 namespace batchfs::ops {
 namespace {
 
-struct Folder {
-  Folder(std::string whole, Folder* above) : path(std::move(whole)), parent(above) {}
+struct DoomedFolder {
+  DoomedFolder(std::string whole, DoomedFolder* above) : path(std::move(whole)), parent(above) {}
 
   const std::string path;
-  Folder* const parent;
+  DoomedFolder* const parent;
   std::atomic<size_t> unfinished{1};  // Its own visit, and each subfolder.
 };
 
-class Removal final : public Tree<Folder> {
+class Removal final : public Tree<DoomedFolder> {
  public:
   explicit Removal(const Call& call) : Tree(call) { add(call.path(), nullptr); }
 
  private:
-  static Result remove_folder(const Call& call, const Folder& folder) {
+  static Result remove_folder(const Call& call, const DoomedFolder& folder) {
     return call.attempt("rmdir", [&] { return ::rmdir(folder.path.c_str()); });
   }
 
-  Result empty(const Call& call, Folder& folder) {
+  Result empty(const Call& call, DoomedFolder& folder) {
     Listing listing;
     if (const Result error = listing.read(call, folder.path.c_str(), O_NOFOLLOW)) return error;
     for (const auto& entry : listing.entries()) {
@@ -43,12 +43,12 @@ class Removal final : public Tree<Folder> {
   }
 
   // rmdir comes first, as in Node: what it refuses (".", a mount point) keeps its contents.
-  Result visit(const Call& call, Folder& folder) override {
+  Result visit(const Call& call, DoomedFolder& folder) override {
     const Result at_once = remove_folder(call, folder);
     if (at_once != 0 && at_once != -ENOTEMPTY) return at_once;
     if (const Result error = at_once == 0 ? 0 : empty(call, folder)) return error;
     // Whoever ends the last thing in a folder removes it.
-    Folder* above = at_once == 0 ? folder.parent : &folder;
+    DoomedFolder* above = at_once == 0 ? folder.parent : &folder;
     for (; above != nullptr && --above->unfinished == 0; above = above->parent) {
       if (const Result error = remove_folder(call, *above)) return error;
     }
