@@ -1,7 +1,7 @@
 // Runs before `npm pack`, and fills prebuilds/. With Zig (`node scripts/programs.js zig`), that is
 // every Linux target. Without it, the system's compiler makes a binary for this machine alone.
 const { existsSync, rmSync } = require('node:fs');
-const { join } = require('node:path');
+const { join, resolve } = require('node:path');
 
 const { installDependencies, root, runTool, stageAddon } = require('./build.js');
 const { useLocalHeaders } = require('./headers.js');
@@ -14,9 +14,12 @@ const TARGETS = [
   { arch: 'arm64', libc: 'musl', triple: 'aarch64-linux-musl' },
 ];
 
+/** Where prebuilds/ is made. */
+const out = resolve(process.argv[2] ?? root);
+
 function prebuild(flags, env) {
   // prebuildify builds in place, and would leave the last target's binary in the checkout's build/.
-  const place = ['--cwd', stageAddon('prebuild'), '--out', root];
+  const place = ['--cwd', stageAddon('prebuild'), '--out', out];
   const tags = ['--napi', '--tag-libc', '--name', 'batchfs', '--target', process.versions.node];
   runTool('prebuildify/bin.js', [...tags, ...flags, ...place], {
     env: { ...process.env, LDFLAGS: '-s', JOBS: 'max', npm_config_loglevel: 'error', ...env },
@@ -26,12 +29,13 @@ function prebuild(flags, env) {
 
 installDependencies();
 useLocalHeaders();
-rmSync(join(root, 'prebuilds'), { recursive: true, force: true });
+rmSync(join(out, 'prebuilds'), { recursive: true, force: true });
 if (existsSync(pathOf('zig'))) {
   for (const { arch, libc, triple } of TARGETS) {
     console.error(`Compiling the binary for linux-${arch} with ${libc}...`);
     prebuild(['--arch', arch, '--libc', libc], {
-      CXX: `${pathOf('zig')} c++ -target ${triple} -g0`,
+      // The link has no -O flag, so Zig would first build the sanitizer's run time for it.
+      CXX: `${pathOf('zig')} c++ -target ${triple} -g0 -fno-sanitize=undefined`,
     });
   }
 } else if (process.platform === 'linux') {
