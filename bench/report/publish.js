@@ -35,7 +35,8 @@ async function publish(results) {
         /(<!-- bench: (\S+) -->).*?(<!-- end -->)/gs,
         (_, start, name, end) => `${start}\n\n${generated[name]}\n\n${end}`,
       );
-    fs.writeFileSync(page, await prettier.format(text, { filepath: page }));
+    const style = await prettier.resolveConfig(page);
+    fs.writeFileSync(page, await prettier.format(text, { ...style, filepath: page }));
   }
   for (const [name, chart] of Object.entries(charts(results))) {
     fs.writeFileSync(join(root, `docs/charts/${name}.svg`), chart);
