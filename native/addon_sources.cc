@@ -1,5 +1,5 @@
 // The addon as one translation unit. Its files are small, so compiling them apart would spend most
-// of the time on the standard headers. Each still compiles alone, as the linter and the tests do.
+// of the time on the standard headers. Each still compiles alone, for the linter.
 #include "area/request_area.cc"
 #include "binding/addon.cc"
 #include "binding/engine.cc"

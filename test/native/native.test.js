@@ -1,8 +1,7 @@
 // NATIVE_CXX and NATIVE_RUNNER let CI run the same programs under a sanitizer, under an emulator or
 // against another C library. The operations are then run too; otherwise the other tests cover them.
-const { execFile, execFileSync } = require('node:child_process');
+const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
-const { promisify } = require('node:util');
 
 const { ROOT } = require('../support/child.js');
 const { scratch } = require('../support/scratch.js');
@@ -19,23 +18,14 @@ const sourcesIn = (folder) =>
     .filter((name) => name.endsWith('.cc') && name !== 'libuv.cc')
     .map((name) => `${folder}/${name}`);
 
-function compile(sources) {
-  return Promise.all(
-    sources.map(async (source) => {
-      const object = at(`${source.replace('/', '-')}.o`);
-      await promisify(execFile)(compiler, [
-        ...FLAGS,
-        '-c',
-        `${ROOT}/native/${source}`,
-        '-o',
-        object,
-      ]);
-      return object;
-    }),
-  );
+/** As one unit, like the addon. */
+function compile(name, sources) {
+  fs.writeFileSync(at(`${name}.cc`), sources.map((source) => `#include "${source}"\n`).join(''));
+  execFileSync(compiler, [...FLAGS, '-c', at(`${name}.cc`), '-o', at(`${name}.o`)]);
+  return at(`${name}.o`);
 }
 
-function run(program, objects) {
+function run(program, ...objects) {
   execFileSync(compiler, [...FLAGS, `${__dirname}/${program}.cc`, ...objects, '-o', at(program)]);
   const [command, ...args] = [...runner, at(program), NATIVE_ROUNDS];
   return execFileSync(command, args, { cwd: scratch()(), encoding: 'utf8' });
@@ -43,8 +33,8 @@ function run(program, objects) {
 
 jest.setTimeout(300_000);
 let engine;
-beforeAll(async () => {
-  engine = await compile([
+beforeAll(() => {
+  engine = compile('engine', [
     ...['area', 'engine'].flatMap(sourcesIn),
     `platform/${BATCHFS_PLATFORM}.cc`,
   ]);
@@ -59,8 +49,8 @@ test('under stress, every request and step runs exactly once, and no wake-up is 
 });
 
 if (NATIVE_CXX) {
-  test('the operations work on real files', async () => {
-    const objects = [...engine, ...(await compile(['memory', 'ops'].flatMap(sourcesIn)))];
-    expect(run('operations', objects)).toBe('ok\n');
+  test('the operations work on real files', () => {
+    const ops = compile('ops', ['memory', 'ops'].flatMap(sourcesIn));
+    expect(run('operations', engine, ops)).toBe('ok\n');
   });
 }
