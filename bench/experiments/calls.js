@@ -45,9 +45,11 @@ const CALLS = {
 /** `inspect` sees each side's result before the other side runs. The two must agree on its answer. */
 async function ratio(sides, repeat, run, inspect = (result) => result) {
   const samples = [[], []];
-  for (let round = -1; round < 7; round++) {
+  for (let round = -1; round < 8; round++) {
     const answers = [];
-    for (const [index, { api, handle }] of sides.entries()) {
+    // Whoever goes first pays for the other's garbage and for the check, so they take turns.
+    for (const index of round % 2 === 0 ? [0, 1] : [1, 0]) {
+      const { api, handle } = sides[index];
       const { result, ms } = await timed(async () => {
         for (let left = repeat; left > 1; left--) await run(api, handle);
         return await run(api, handle);
