@@ -2,6 +2,7 @@
 // of the time on the standard headers. Each still compiles alone, for the linter.
 #include "area/request_area.cc"
 #include "binding/addon.cc"
+#include "binding/adopt.cc"
 #include "binding/engine.cc"
 #include "binding/last_calls.cc"
 #include "binding/loop_link.cc"

@@ -85,6 +85,9 @@ export interface Engine {
   /** These two free what they have copied. */
   copyItem(slot: number, item: number, target: Uint8Array): void;
   copyResult(slot: number, target: Uint8Array): void;
+  /** These two hand the bytes over instead, where that is possible. */
+  adoptItem(slot: number, item: number): Buffer | undefined;
+  adoptResult(slot: number): Buffer | undefined;
   /** Takes over the descriptor that `open` has made. */
   disown(slot: number): void;
   /** Frees all that is attached, but for a kept file. */

@@ -121,7 +121,7 @@ export class Slot {
   }
 
   /** The arguments are those of the operation's `Args` struct, in order. */
-  call(operation: Operation, a = 0, b = 0, c = 0, d = 0, e = 0): void {
+  call(operation: Operation, a = 0, b = 0, c = 0, d = 0, e = 0, f = 0): void {
     const { doubles, argIndex } = this;
     this.words[this.numIndex] = operations[operation];
     doubles[argIndex] = a;
@@ -129,6 +129,7 @@ export class Slot {
     doubles[argIndex + 2] = c;
     doubles[argIndex + 3] = d;
     doubles[argIndex + 4] = e;
+    doubles[argIndex + 5] = f;
   }
 
   /** NONE to HASCALL. */
@@ -181,7 +182,13 @@ export class Slot {
 
   /** The answer in a Buffer that owns its memory. */
   ownBytes(): Buffer {
-    const bytes = Buffer.allocUnsafeSlow(this.length);
+    const { length } = this;
+    const adopted = length > payloadBytes ? this.engine.adoptResult(this.index) : undefined;
+    if (adopted !== undefined) {
+      this.doubles[this.argIndex + replyAttached] = 0;
+      return adopted;
+    }
+    const bytes = Buffer.allocUnsafeSlow(length);
     this.copyTo(bytes);
     return bytes;
   }

@@ -1,5 +1,6 @@
 #include "binding/engine.h"
 
+#include "binding/adopt.h"
 #include "binding/last_calls.h"
 #include "ops/run.h"
 #include "ops/table.h"
@@ -78,6 +79,8 @@ Napi::Function Engine::define(Napi::Env env) {
                          InstanceMethod<&Engine::collect>("collect"),
                          InstanceMethod<&Engine::copy_item>("copyItem"),
                          InstanceMethod<&Engine::copy_result>("copyResult"),
+                         InstanceMethod<&Engine::adopt_item>("adoptItem"),
+                         InstanceMethod<&Engine::adopt_result>("adoptResult"),
                          InstanceMethod<&Engine::disown>("disown"),
                          InstanceMethod<&Engine::release>("release"),
                          InstanceMethod<&Engine::drop_arena>("dropArena"),
@@ -220,8 +223,13 @@ Napi::Value Engine::collect(const Info& info) {
   return Napi::Number::New(info.Env(), static_cast<double>(rows));
 }
 
+Bytes* Engine::item_bytes(const Info& info) const {
+  Run* run = attachment(info).run;
+  return run == nullptr ? nullptr : run->bytes_of(integer(info[1]));
+}
+
 void Engine::copy_item(const Info& info) {
-  if (Run* run = attachment(info).run) copy_to(info[2], run->take_bytes(integer(info[1])));
+  if (Bytes* bytes = item_bytes(info)) copy_to(info[2], std::exchange(*bytes, {}));
 }
 
 void Engine::copy_result(const Info& info) {
@@ -229,6 +237,17 @@ void Engine::copy_result(const Info& info) {
   copy_to(info[1], own.result);
   own.result = {};
   own.work.reset();
+}
+
+Napi::Value Engine::adopt_item(const Info& info) {
+  Bytes* bytes = item_bytes(info);
+  return bytes == nullptr ? info.Env().Undefined() : adopt(info.Env(), *bytes);
+}
+
+Napi::Value Engine::adopt_result(const Info& info) {
+  Attachment& own = attachment(info);
+  own.work.reset();
+  return adopt(info.Env(), own.result);
 }
 
 void Engine::disown(const Info& info) {

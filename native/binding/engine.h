@@ -34,6 +34,7 @@ class Engine final : public Napi::ObjectWrap<Engine>, private LoopLink::Client {
 
   // These take a slot's number first.
   Attachment& attachment(const Info& info) const;
+  Bytes* item_bytes(const Info& info) const;
   Napi::Value attach(const Info& info);
   Napi::Value lend(const Info& info);
   Napi::Value use_arena(const Info& info);
@@ -41,6 +42,8 @@ class Engine final : public Napi::ObjectWrap<Engine>, private LoopLink::Client {
   Napi::Value collect(const Info& info);
   void copy_item(const Info& info);
   void copy_result(const Info& info);
+  Napi::Value adopt_item(const Info& info);
+  Napi::Value adopt_result(const Info& info);
   void disown(const Info& info);
   void release(const Info& info);
   void drop_arena(const Info& info);

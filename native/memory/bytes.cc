@@ -7,6 +7,8 @@
 #include <cstdlib>
 #include <new>
 
+#include "platform/system.h"
+
 namespace batchfs {
 namespace {
 
@@ -28,6 +30,18 @@ Shelf* shelf_for(size_t size) {
     if (size <= shelf.block_bytes) return &shelf;
   }
   return nullptr;
+}
+
+// glibc grows a thread's heap by just what is asked, with a system call and a page fault each time,
+// and leaves it so when a block is freed. So one larger block makes way for many small ones.
+void make_way(size_t size) {
+  constexpr size_t kAheadBytes = 120 * kKiB;  // A larger block would be mapped on its own.
+  thread_local size_t used = 0;
+  if (size > kAheadBytes / 4 || (used += size) < kAheadBytes) return;
+  used = 0;
+  void* ahead = std::malloc(kAheadBytes);
+  if (ahead != nullptr) platform::fault_in(ahead, kAheadBytes);
+  std::free(ahead);
 }
 
 }  // namespace
@@ -58,6 +72,13 @@ Bytes Bytes::in_transit(size_t size) {
   cut.size_ = size;
   used += (size + kAlignment - 1) / kAlignment * kAlignment;
   return cut;
+}
+
+Bytes Bytes::exact(size_t size) {
+  make_way(size);
+  Bytes bytes;
+  bytes.resize(size);
+  return bytes;
 }
 
 void Bytes::resize(size_t size) {

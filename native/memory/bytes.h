@@ -27,6 +27,15 @@ class Bytes {
   // For bytes that another thread will soon free. A small size is cut from a larger block, which it
   // keeps alive: malloc would pay a lock for each, and a system call while a backlog grows.
   static Bytes in_transit(size_t size);
+  // A block of malloc's, with nothing to spare: one that others can take over.
+  static Bytes exact(size_t size);
+
+  bool is_exact() const { return size_ > 0 && size_ == capacity_; }
+  // Only if it is exact. The taker must free it.
+  char* release() {
+    size_ = capacity_ = 0;
+    return std::exchange(data_, nullptr);
+  }
 
   char* data() const { return data_; }
   size_t size() const { return size_; }

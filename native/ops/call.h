@@ -14,7 +14,7 @@ namespace batchfs {
 // A count or a descriptor, or -errno.
 using Result = int64_t;
 
-// Results that are larger than this need a loan, and so a second trip.
+// The most that is moved as one step of a run, or along with opening an asset.
 constexpr size_t kSmallBytes = size_t{256} * 1024;
 
 // One element of arg[], with its type. Operations declare a struct of these as their named view.

@@ -11,6 +11,9 @@ namespace batchfs::ops {
 namespace {
 
 constexpr size_t kMaxResultBytes = INT32_MAX;  // Node's limit for one read.
+// Above this the second trip costs next to nothing, and memory from many threads' heaps is slow to
+// return to the system.
+constexpr size_t kOneTripBytes = size_t{1024} * 1024;
 
 struct Range {
   Arg<int> fd;
@@ -20,7 +23,8 @@ struct Range {
 
 // Where the bytes of a regular file may go.
 struct Room {
-  size_t small_bytes = kSmallBytes;
+  bool is_result;  // JavaScript will keep them as they are.
+  size_t small_bytes;
   Arena* arena = nullptr;
   size_t items_left = 0;
 };
@@ -78,7 +82,7 @@ Result read_small(const Call& call, int fd, int64_t position, size_t size, const
     answer.offset = place->offset;
     return count;
   }
-  Bytes bytes = Bytes::in_transit(size);
+  Bytes bytes = room.is_result ? Bytes::exact(size) : Bytes::in_transit(size);
   const Result count = read_fully(call, fd, bytes.data(), size, position);
   if (count < 0) return count;
   bytes.resize(count);
@@ -130,18 +134,20 @@ class ReadRun final : public Run {
     RunArgs run;
     Arg<size_t> small_bytes;
     Arg<size_t> items_left;  // In the batch, from the start of this run.
+    Arg<bool> as_text;
   };
   struct Entry {
     Range range;
-    Arg<bool> may_share;
+    Arg<bool> has_target;
   };
 
   Result perform(const Call& call, size_t item, const Name& name, Memo& /*memo*/) override {
-    constexpr Entry kWholeFile{{{kNoDescriptor}, {kCurrentPosition}, {-1}}, {1}};
+    constexpr Entry kWholeFile{{{kNoDescriptor}, {kCurrentPosition}, {-1}}, {0}};
     const auto* given = entry<Entry>(item);
     const Entry& what = given == nullptr ? kWholeFile : *given;
-    const Room room{args_.small_bytes, what.may_share ? call.attachment().arena.get() : nullptr,
-                    args_.items_left - item};
+    const bool is_result = !args_.as_text && !what.has_target;
+    const Room room{is_result, args_.small_bytes,
+                    is_result ? call.attachment().arena.get() : nullptr, args_.items_left - item};
     return with_subject(call, what.range.fd, name, O_RDONLY,
                         [&](int fd) { return read_range(call, fd, what.range, room); });
   }
@@ -162,10 +168,12 @@ Result read_file(const Call& call) {
     Range range;
     Arg<int> flags;
     Arg<bool> abortable;
+    Arg<bool> is_result;
   };
   const auto args = call.args<Args>();
   const Range& range = args.range;
   Attachment& own = call.attachment();
+  const Room room{args.is_result, own.loan.size > 0 ? 0 : kOneTripBytes};
   const auto read_into_loan = [&](Descriptor file, size_t size) {
     call.answer().needed = 0;
     return read_large(call, {std::move(file), range.fd, range.position, size, args.abortable});
@@ -176,12 +184,12 @@ Result read_file(const Call& call) {
   }
   if (range.fd != kNoDescriptor) {
     if (own.loan.size > 0) return read_into_loan(Descriptor(), own.loan.size);
-    return read_range(call, Borrowed(call, range.fd).fd(), range, {});
+    return read_range(call, Borrowed(call, range.fd).fd(), range, room);
   }
 
   Descriptor file = open_briefly(call, call.path(), args.flags);
   if (!file) return call.fail("open");
-  const Result result = read_range(call, file.get(), range, {});
+  const Result result = read_range(call, file.get(), range, room);
   const uint64_t needed = call.answer().needed;
   if (needed > 0 && needed <= own.loan.size) return read_into_loan(std::move(file), needed);
   if (needed > 0 && needed <= kMaxResultBytes &&

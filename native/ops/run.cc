@@ -92,8 +92,8 @@ size_t Run::collect(double* table, size_t room) {
   return rows;
 }
 
-Bytes Run::take_bytes(size_t item) {
-  return item < size() && items_[item].collected ? std::move(items_[item].answer.bytes) : Bytes();
+Bytes* Run::bytes_of(size_t item) {
+  return item < size() && items_[item].collected ? &items_[item].answer.bytes : nullptr;
 }
 
 }  // namespace batchfs

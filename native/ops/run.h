@@ -19,7 +19,7 @@ struct Row {
   double item;
   double ret;
   double failed_syscall;
-  double length;  // Of the bytes that stay with the item, for JavaScript to copy.
+  double length;  // Of the bytes that stay with the item, for JavaScript to take.
   double needed;
   double block;
   double offset;
@@ -55,8 +55,8 @@ class Run : public Task {
   // Writes the rows of the items that have ended since the last time, and returns their number.
   // Unlike the rest of a slot, this may be used while the run executes.
   size_t collect(double* table, size_t room);
-  // Empty unless the item has been collected.
-  Bytes take_bytes(size_t item);
+  // Null unless the item has been collected.
+  Bytes* bytes_of(size_t item);
 
  protected:
   virtual Result perform(const Call& call, size_t item, const Name& name, Memo& memo) = 0;

@@ -76,6 +76,13 @@ bool let_system_reclaim(void* start, size_t size) {
   return madvise(start, size, kFree) == 0;
 }
 
+void fault_in(void* start, size_t size) {
+  constexpr int kPopulateWrite = 23;  // Newer than some headers, and refused before Linux 5.14.
+  static const size_t page_bytes = sysconf(_SC_PAGESIZE);
+  const size_t lead = reinterpret_cast<uintptr_t>(start) % page_bytes;
+  madvise(static_cast<char*>(start) - lead, size + lead, kPopulateWrite);
+}
+
 void name_this_thread(const char* name) { pthread_setname_np(pthread_self(), name); }
 
 CpuClock CpuClock::of_this_thread() {

@@ -22,6 +22,8 @@ void prefer_huge_pages(void* /*start*/, size_t /*size*/) {}
 void avoid_huge_pages(void* /*start*/, size_t /*size*/) {}
 bool let_system_reclaim(void* /*start*/, size_t /*size*/) { return false; }
 
+void fault_in(void* /*start*/, size_t /*size*/) {}
+
 void name_this_thread(const char* name) {
 #ifdef __APPLE__
   pthread_setname_np(name);

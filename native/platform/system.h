@@ -21,6 +21,10 @@ void avoid_huge_pages(void* start, size_t size);
 // False if the pages stay ours in any case.
 bool let_system_reclaim(void* start, size_t size);
 
+// Has the pages ready for writing, at less cost than a fault for each. Nothing else changes, so the
+// memory may be anyone's.
+void fault_in(void* start, size_t size);
+
 void name_this_thread(const char* name);
 
 // The time that one thread has spent on a core. Any thread may read it.

@@ -88,6 +88,20 @@ test.each([1, 20])(
   },
 );
 
+test('results of readFile that are dropped are collected as soon as those of Node', async () => {
+  const peakWith = (side) =>
+    inChild(
+      async ({ batchfs, fs, peakMiB, side }) => {
+        const api = side === 'ours' ? batchfs : fs.promises;
+        for (let count = 0; count < 2000; count++) await api.readFile('file');
+        return peakMiB();
+      },
+      { side },
+      { cwd: scratch({ file: Buffer.alloc(300_000) })() },
+    );
+  expect(await peakWith('ours')).toBeLessThan((await peakWith('node')) + 64);
+});
+
 test.each([60_000, 8 << 20])(
   'readEach over 2 GiB in files of %i bytes stays under 256 MiB',
   async (size) => {

@@ -3,7 +3,7 @@ const fs = require('node:fs');
 
 const { inChild, ROOT, runNode } = require('../support/child.js');
 const { TREE } = require('../support/every-call.js');
-const { FIFO, linkTo, scratch } = require('../support/scratch.js');
+const { FIFO, linkTo, pattern, scratch } = require('../support/scratch.js');
 
 test.each([
   ['batchfs/fs', []],
@@ -132,6 +132,57 @@ test('results and handles can be transferred, as those of Node can', async () =>
     { cwd: scratch(TREE)() },
   );
   expect(moved).toEqual([0, 3e6, 'text']);
+});
+
+test.each([1, 512, 513, 4096, 70_000, 1 << 20, (1 << 20) + 1])(
+  'a result of %i bytes is an ordinary Buffer, on every route and in a Worker',
+  async (size) => {
+    const look = async (root) => {
+      const [batchfs, callbacks] = [require(root), require(`${root}/dist/fs.js`)];
+      const expected = require('node:fs').readFileSync('file');
+      const results = [
+        await batchfs.readFile('file'),
+        await batchfs.readFile('file', { signal: new AbortController().signal }),
+        await new Promise((done) => callbacks.readFile('file', (_, data) => done(data))),
+        (await batchfs.readEach(['file']).next()).value.data,
+      ];
+      return results.map((data) => {
+        const isBuffer = Object.getPrototypeOf(data) === Buffer.prototype;
+        const moved = structuredClone(data.buffer, { transfer: [data.buffer] });
+        return [isBuffer, data.length, expected.equals(Buffer.from(moved))];
+      });
+    };
+    const seen = await inChild(
+      async ({ source }) => {
+        const report = `${source}.then((seen) => require('node:worker_threads').parentPort.postMessage(seen))`;
+        const worker = new (require('node:worker_threads').Worker)(report, { eval: true });
+        const [inWorker] = await require('node:events').once(worker, 'message');
+        return [...inWorker, ...(await eval(source))];
+      },
+      { source: `(${look})(${JSON.stringify(ROOT)})` },
+      { cwd: scratch({ file: pattern(size) })() },
+    );
+    expect(seen).toEqual(Array(8).fill([true, 0, true]));
+  },
+);
+
+test('a file of 1 MiB is read while JavaScript is busy', async () => {
+  const isWhole = await inChild(
+    async ({ batchfs, fs }) => {
+      const expected = fs.readFileSync('file');
+      const bytesRead = () => Number(/rchar: (\d+)/.exec(fs.readFileSync('/proc/self/io'))[1]);
+      await batchfs.readFile('/dev/null');
+      const goal = bytesRead() + expected.length;
+      const reading = batchfs.readFile('file');
+      const cell = new Int32Array(new SharedArrayBuffer(4));
+      for (let naps = 0; naps < 500 && bytesRead() < goal; naps++) Atomics.wait(cell, 0, 0, 10);
+      fs.truncateSync('file');
+      return expected.equals(await reading);
+    },
+    {},
+    { cwd: scratch({ file: pattern(1 << 20) })() },
+  );
+  expect(isWhole).toBe(true);
 });
 
 describe('batchfs/register', () => {

@@ -77,7 +77,8 @@ export class ReadMany extends Runs<Content> {
     if (this.sharesBlocks) slot.engine.useArena(slot.index, this.family);
     this.usedArena = this.sharesBlocks;
     const smallBytes = this.control.admit ? UNASKED_BYTES : layout.smallBytes;
-    slot.call('readRun', this.family, smallBytes, this.items.length - start);
+    const asText = +(this.control.encoding !== undefined);
+    slot.call('readRun', this.family, smallBytes, this.items.length - start, asText);
   }
 
   take(slot: Slot, rows: number, start: number): void {
@@ -109,7 +110,7 @@ export class ReadMany extends Runs<Content> {
       typeof subject === 'number' ? subject : NO_DESCRIPTOR,
       position,
       length,
-      +(into === undefined),
+      +(into !== undefined),
     ]);
     this.attachPaths(slot, layout.names, paths);
     slot.attach(layout.moreData, new Float64Array(entries));

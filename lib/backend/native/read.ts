@@ -31,16 +31,11 @@ export function wholeFile(subject: Subject): ReadRange {
   return { subject, position: CURRENT_POSITION, length: TO_THE_END, into: undefined };
 }
 
-function fill(slot: Slot, { range, flags, signal }: Reading): void {
+function fill(slot: Slot, { range, flags, encoding, signal }: Reading): void {
+  const fd = setSubject(slot, range.subject);
   const abortable = +(signal !== undefined);
-  slot.call(
-    'readFile',
-    setSubject(slot, range.subject),
-    range.position,
-    range.length,
-    flags,
-    abortable,
-  );
+  const isResult = +(encoding === undefined && range.into === undefined);
+  slot.call('readFile', fd, range.position, range.length, flags, abortable, isResult);
 }
 
 /**

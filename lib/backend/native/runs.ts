@@ -163,8 +163,11 @@ export abstract class Runs<T> {
 
   /** The bytes that stay with the item of the row at `at`, in a Buffer of their own. */
   protected bytesAt(slot: Slot, at: number): Buffer {
+    const item = table[at + layout.rowItem] | 0;
+    const adopted = slot.engine.adoptItem(slot.index, item);
+    if (adopted !== undefined) return adopted;
     const bytes = Buffer.allocUnsafeSlow(table[at + layout.rowLength]);
-    if (bytes.length > 0) slot.engine.copyItem(slot.index, table[at + layout.rowItem], bytes);
+    if (bytes.length > 0) slot.engine.copyItem(slot.index, item, bytes);
     return bytes;
   }
 

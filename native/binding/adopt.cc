@@ -1,0 +1,45 @@
+// A Buffer that Node-API makes over our memory cannot be transferred, as those of node:fs can.
+// Node's public C++ interface has a function that takes a block of malloc's for good. It is
+// declared here, and weakly, so that one binary serves every version, and hosts that lack it.
+#include "binding/adopt.h"
+
+#define BATCHFS_IF_HOST_HAS_IT __attribute__((weak, visibility("default")))
+
+// NOLINTBEGIN(readability-identifier-naming)
+namespace v8 {
+class Isolate {
+ public:
+  BATCHFS_IF_HOST_HAS_IT static Isolate* GetCurrent();
+};
+}  // namespace v8
+
+namespace node::Buffer {
+// It returns a handle, which is what a napi_value is. If it throws, it has freed the block.
+BATCHFS_IF_HOST_HAS_IT napi_value New(v8::Isolate* isolate, char* block, size_t size);
+}  // namespace node::Buffer
+// NOLINTEND(readability-identifier-naming)
+
+namespace batchfs {
+namespace {
+
+// V8 looks whether its young buffers are due for a collection only when it allocates one itself.
+// Without this, a program that drops its results would hold twice the memory.
+void let_collector_look(Napi::Env env, size_t size) {
+  constexpr size_t kBytesBetweenLooks = size_t{1024} * 1024;
+  thread_local size_t unseen = 0;
+  if ((unseen += size) < kBytesBetweenLooks) return;
+  unseen = 0;
+  Napi::ArrayBuffer::New(env, 1);
+}
+
+}  // namespace
+
+Napi::Value adopt(Napi::Env env, Bytes& bytes) {
+  const bool host_can = &v8::Isolate::GetCurrent != nullptr && &node::Buffer::New != nullptr;
+  if (!host_can || !bytes.is_exact()) return env.Undefined();
+  const size_t size = bytes.size();
+  let_collector_look(env, size);
+  return {env, node::Buffer::New(v8::Isolate::GetCurrent(), bytes.release(), size)};
+}
+
+}  // namespace batchfs
