@@ -10,3 +10,5 @@ export const loadFs = (): typeof import('node:fs') =>
   (require('./front/fs.js') as typeof import('./front/fs.js')).fs;
 export const register = (): void =>
   (require('./front/register.js') as typeof import('./front/register.js')).register();
+export const loadPrecompiler = (): typeof import('./host/precompiled.js') =>
+  require('./host/precompiled.js') as typeof import('./host/precompiled.js');

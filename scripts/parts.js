@@ -1,4 +1,4 @@
-// Bundles the library into three files. V8 scans all of a file as it loads it, which takes longer
+// Bundles the library into a loader and three parts. V8 scans all of a file as it loads it, which takes longer
 // than running what a program uses of it, so a program should load only the parts that it needs.
 const { writeFileSync } = require('node:fs');
 const { join, posix } = require('node:path');
@@ -10,9 +10,10 @@ const { buildSync } = require('esbuild');
  * loaded, so all that leads to the host's node:fs is in a part that the entry points load at once.
  */
 const PARTS = {
+  core: [/^(core|host\/precompiled)$/],
   // What `register` runs.
-  core: [
-    /^(core|area\/settings|backend\/choose|promises\/handle-guard)$/,
+  front: [
+    /^(area\/settings|backend\/choose|promises\/handle-guard)$/,
     /^front\/(register|route|stand-ins)$/,
     /^host\/(inspect|modules)$/,
     /^support\/(checks|defuse|errors|handles|lazy|likeness)$/,
@@ -41,7 +42,8 @@ ${LATER_PARTS.map((part) => `  ${part}: () => require("./${part}.js"),`).join('\
 const parts = { ${ROOT_PART}: modules };
 const evaluated = new Map();
 function __load(part, name) {
-  if (!evaluated.has(name)) evaluated.set(name, (parts[part] ??= FILES[part]()(__load))[name]());
+  parts[part] ??= (__load("${ROOT_PART}", "host/precompiled").loadPrecompiled(part) ?? FILES[part]())(__load);
+  if (!evaluated.has(name)) evaluated.set(name, parts[part][name]());
   return evaluated.get(name);
 }
 module.exports = __load("${ROOT_PART}", "${ROOT}");`;
