@@ -17,10 +17,12 @@ type Utf8Writer = Buffer & { utf8Write(text: string, at: number, room: number): 
 export class Payloads {
   readonly bytes: Utf8Writer;
   readonly doubles: Float64Array;
+  readonly integers: BigInt64Array;
 
   constructor(readonly memory: ArrayBuffer) {
     this.bytes = Buffer.from(memory) as Buffer as Utf8Writer;
     this.doubles = new Float64Array(memory);
+    this.integers = new BigInt64Array(memory);
   }
 }
 

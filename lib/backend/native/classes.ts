@@ -48,27 +48,19 @@ export function statsAt(r: Float64Array, at: number): Stats {
         r[at + 14] * 1e3 + r[at + 15] / 1e6, r[at + 16] * 1e3 + r[at + 17] / 1e6);
 }
 
-function integersAt(
-  { buffer, byteOffset }: Float64Array,
-  at: number,
-  count: number,
-): BigInt64Array {
-  return new BigInt64Array(buffer, byteOffset + at * BigInt64Array.BYTES_PER_ELEMENT, count);
+export function bigintStatsAt(r: BigInt64Array, at: number): BigIntStats {
+  const SECOND = 1_000_000_000n;
+  // prettier-ignore
+  return new BigIntStatsClass(
+    r[at], r[at + 1], r[at + 2], r[at + 3], r[at + 4],
+    r[at + 5], r[at + 6], r[at + 7], r[at + 8], r[at + 9],
+    r[at + 10] * SECOND + r[at + 11], r[at + 12] * SECOND + r[at + 13],
+    r[at + 14] * SECOND + r[at + 15], r[at + 16] * SECOND + r[at + 17]);
 }
 
-export function bigintStatsAt(table: Float64Array, at: number): BigIntStats {
-  const record = integersAt(table, at, 18);
-  const times = [10, 12, 14, 16].map((field) => record[field] * 1_000_000_000n + record[field + 1]);
-  return new BigIntStatsClass(...record.subarray(0, 10), ...times);
-}
-
-export function volumeAt(
-  table: Float64Array,
-  at: number,
-  bigint: boolean,
-): StatsFs | BigIntStatsFs {
+export function volumeAt(r: BigInt64Array, at: number, bigint: boolean): StatsFs | BigIntStatsFs {
   const convert = (field: bigint): bigint | number =>
     bigint ? field : Number(BigInt.asUintN(64, field));
-  const [type, bsize, frsize, ...counts] = Array.from(integersAt(table, at, 8), convert);
+  const [type, bsize, frsize, ...counts] = Array.from(r.subarray(at, at + 8), convert);
   return new StatsFsClass(type, bsize, ...(hasFragmentSize ? [frsize] : []), ...counts);
 }

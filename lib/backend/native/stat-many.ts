@@ -12,6 +12,7 @@ import { Runs, table } from './runs.js';
 const { layout } = addon();
 const { rowFields, rowItem, rowRet } = layout;
 const STRIDE = rowFields + layout.recordFields;
+const integers = new BigInt64Array(table.buffer);
 
 export class StatMany extends Runs<AnyStats | undefined> {
   constructor(
@@ -30,12 +31,12 @@ export class StatMany extends Runs<AnyStats | undefined> {
   take(slot: Slot, rows: number, start: number): void {
     const { bigint, follow, throwIfNoEntry } = this.control;
     const { values } = this.sink;
-    const decode = bigint ? bigintStatsAt : statsAt;
     for (let at = 0, end = rows * STRIDE; at < end; at += STRIDE) {
       const index = start + (table[at + rowItem] | 0);
       const ret = table[at + rowRet];
       if (ret === 0) {
-        values[index] = decode(table, at + rowFields);
+        const record = at + rowFields;
+        values[index] = bigint ? bigintStatsAt(integers, record) : statsAt(table, record);
       } else if (throwIfNoEntry || !meansMissing(getSystemErrorName(ret), follow)) {
         this.sink.fail(index, this.errorAt(slot, at, this.paths[index]));
       }

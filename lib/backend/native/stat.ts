@@ -12,7 +12,7 @@ function decodeStats({ payloads, payloadAt }: Slot): Stats {
 }
 
 function decodeBigIntStats({ payloads, payloadAt }: Slot): AnyStats {
-  return bigintStatsAt(payloads.doubles, payloadAt >> 3);
+  return bigintStatsAt(payloads.integers, payloadAt >> 3);
 }
 
 export function stat(
@@ -32,6 +32,6 @@ export function statfs(reply: Reply<StatsFs | BigIntStatsFs>, path: Path, bigint
   request(
     reply,
     (slot) => slot.setPaths(path).call('statfs'),
-    ({ payloads, payloadAt }) => volumeAt(payloads.doubles, payloadAt >> 3, bigint),
+    ({ payloads, payloadAt }) => volumeAt(payloads.integers, payloadAt >> 3, bigint),
   );
 }
