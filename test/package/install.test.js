@@ -83,6 +83,10 @@ describe('from the tarball, without scripts', () => {
       ).toEqual([]);
     });
 
+    test.each(['glibc', 'musl'])('for %s lets Node adopt results, if it can', (libc) => {
+      expect(inspect(libc, 'nm', '--dynamic', '--demangle')).toContain(' w node::Buffer::New(');
+    });
+
     test("for musl needs only symbols of musl's and of Node's", () => {
       const exportsOf = (path) => symbolsIn(sh(['nm', '--dynamic', '--defined-only', path]).stdout);
       const known = new Set(exportsOf('/lib/ld-musl-x86_64.so.1'));

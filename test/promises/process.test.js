@@ -166,6 +166,23 @@ test.each([1, 512, 513, 4096, 70_000, 1 << 20, (1 << 20) + 1])(
   },
 );
 
+test('a result is not copied on the JavaScript thread', async () => {
+  const allocated = await inChild(
+    async ({ batchfs }) => {
+      const { allocUnsafeSlow } = Buffer;
+      const sizes = [];
+      Buffer.allocUnsafeSlow = (size) => (sizes.push(size), allocUnsafeSlow(size));
+      await batchfs.readFile('file');
+      await batchfs.readEach(['file']).next();
+      await batchfs.readFile('tiny'); // It comes in the slot itself.
+      return sizes.filter((size) => size <= 4096);
+    },
+    {},
+    { cwd: scratch({ file: pattern(4096), tiny: 'x' })() },
+  );
+  expect(allocated).toEqual([1]);
+});
+
 test('a file of 1 MiB is read while JavaScript is busy', async () => {
   const isWhole = await inChild(
     async ({ batchfs, fs }) => {
