@@ -30,7 +30,8 @@ async function use(at, flags = []) {
     Promise.all([readBatch(['file'], 'utf8'), readBatch(1).catch(({ message }) => message)]).then(
       ([[text], message]) => console.log(JSON.stringify({ text, message, accepted, ...poolStatus() })),
     );`;
-  const { stdout, stderr } = await runNode([...flags, '-e', program], { cwd: at() });
+  const options = { cwd: at(), env: { BATCHFS_PREBUILD: '' } };
+  const { stdout, stderr } = await runNode([...flags, '-e', program], options);
   expect(stderr).toBe('');
   const seen = JSON.parse(stdout);
   expect(seen).toMatchObject({ text: 'text', backend: 'native' });
