@@ -3,6 +3,10 @@
 // declared here, and weakly, so that one binary serves every version, and hosts that lack it.
 #include "binding/adopt.h"
 
+#include <utility>
+
+#include "memory/sweeper.h"
+
 #define BATCHFS_IF_HOST_HAS_IT __attribute__((weak, visibility("default")))
 
 // NOLINTBEGIN(readability-identifier-naming)
@@ -22,13 +26,13 @@ BATCHFS_IF_HOST_HAS_IT napi_value New(v8::Isolate* isolate, char* block, size_t 
 namespace batchfs {
 namespace {
 
-// V8 looks whether its young buffers are due for a collection only when it allocates one itself.
-// Without this, a program that drops its results would hold twice the memory.
-void let_collector_look(Napi::Env env, size_t size) {
-  constexpr size_t kBytesBetweenLooks = size_t{1024} * 1024;
-  thread_local size_t unseen = 0;
-  if ((unseen += size) < kBytesBetweenLooks) return;
-  unseen = 0;
+void account_for(Napi::Env env, size_t size) {
+  constexpr size_t kBytesAtOnce = size_t{1024} * 1024;
+  thread_local size_t unreported = 0;
+  if ((unreported += size) < kBytesAtOnce) return;
+  sweep_after(std::exchange(unreported, 0));
+  // V8 looks whether its young buffers are due for a collection only when it allocates one itself.
+  // Without this, a program that drops its results would hold twice the memory.
   Napi::ArrayBuffer::New(env, 1);
 }
 
@@ -38,7 +42,7 @@ Napi::Value adopt(Napi::Env env, Bytes& bytes) {
   const bool host_can = &v8::Isolate::GetCurrent != nullptr && &node::Buffer::New != nullptr;
   if (!host_can || !bytes.is_exact()) return env.Undefined();
   const size_t size = bytes.size();
-  let_collector_look(env, size);
+  account_for(env, size);
   return {env, node::Buffer::New(v8::Isolate::GetCurrent(), bytes.release(), size)};
 }
 

@@ -59,6 +59,35 @@ test('at rest, no thread of the pool runs', async () => {
   expect(after).toEqual(before);
 });
 
+// A sanitizer brings a malloc of its own.
+const withSystemMalloc = process.env.LD_PRELOAD ? test.skip : test;
+
+withSystemMalloc('at rest, the memory of dropped results goes back, time after time', async () => {
+  const intact = await inChild(
+    async ({ batchfs, fs, poolThreads, until }) => {
+      batchfs.configure({ threads: 1, maxThreads: 1 });
+      const content = fs.readFileSync('file');
+      const residentMiB = () => process.memoryUsage.rss() / 2 ** 20;
+      // The few that are kept lie all over the heap, so it cannot simply shrink.
+      const kept = [];
+      for (let round = 0; round < 2; round++) {
+        const all = [];
+        while (all.length < 5000) all.push(await batchfs.readFile('file'));
+        const [full, threads] = [residentMiB(), poolThreads()];
+        kept.push(...all.filter((_, index) => index % 100 === 99));
+        all.length = 0;
+        global.gc();
+        await until(() => residentMiB() < full - 70);
+        await until(() => poolThreads() < threads);
+      }
+      return kept.filter((bytes) => bytes.equals(content)).length;
+    },
+    {},
+    { cwd: scratch({ file: 'bytes'.repeat(4000) })(), flags: ['--expose-gc'] },
+  );
+  expect(intact).toBe(100);
+});
+
 test('an aborted read rejects at once, and its late bytes touch no other result', async () => {
   const result = await inChild(
     async ({ batchfs, fs, codeOf, sleep, times, until }) => {
