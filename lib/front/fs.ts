@@ -6,7 +6,7 @@ import { type AnyFunction, callbackHolder, givenFs, realFs } from '../host/modul
 import type { Fields } from '../support/checks.js';
 import { inPlaceOf } from '../support/likeness.js';
 import { batchfs } from './promises.js';
-import { CALLBACK_FACE } from './stand-ins.js';
+import { CALLBACK_FACE, poolChunks } from './stand-ins.js';
 
 const exported: Record<string, unknown> = {};
 
@@ -23,7 +23,12 @@ function onPool(options: unknown): unknown {
 
 function streamMaker(name: string): AnyFunction | undefined {
   const holder = callbackHolder(name);
-  const make: AnyFunction = (path, options) => holder[name](path, onPool(options));
+  const make: AnyFunction = (path, given) => {
+    const options = onPool(given);
+    const stream = holder[name](path, options);
+    if (name === 'createReadStream' && options !== given) poolChunks()(stream);
+    return stream;
+  };
   return name in holder ? inPlaceOf(holder[name], make) : undefined;
 }
 

@@ -38,13 +38,27 @@ const promises = lazy(
 const callbacks = lazy(
   () => require('../callbacks/pooled.js') as typeof import('../callbacks/pooled.js'),
 );
+const chunks = lazy(
+  () => require('../callbacks/chunks.js') as typeof import('../callbacks/chunks.js'),
+);
 const guard = lazy(
   () => require('../promises/handle-guard.js') as typeof import('../promises/handle-guard.js'),
 );
 
 const loadPromise = (name: string): PromiseAttempt | undefined => promises().pooledPromise(name);
-const loadCallback = (name: string): CallbackAttempt | undefined =>
-  callbacks().pooledCallback(name);
+
+function loadCallback(name: string): CallbackAttempt | undefined {
+  const attempt = callbacks().pooledCallback(name);
+  return attempt && name === 'read' ? chunks().spreadingToStreams(attempt, isPooledRead) : attempt;
+}
+
+function isPooledRead(read: unknown): boolean {
+  const ours = CALLBACK_FACE.standIn('read');
+  return ours !== undefined && read === ours.fn && ours.route.pooled !== undefined;
+}
+
+/** Has one ReadStream take its chunks from the pool. */
+export const poolChunks = lazy(() => chunks().forSingleStreams(isPooledRead));
 
 function promiseStandIn(name: string, holder: Functions): StandIn {
   const route = new Route(name, () => holder[name], loadPromise);

@@ -45,7 +45,7 @@ function fsBinding(): Partial<Functions> {
 
 const binding = fixedReason === undefined ? fsBinding() : {};
 
-function sourceOf(fn: unknown): string {
+export function sourceOf(fn: unknown): string {
   return typeof fn === 'function' ? Function.prototype.toString.call(fn) : '';
 }
 

@@ -91,6 +91,13 @@ void Bytes::resize(size_t size) {
   size_ = size;
 }
 
+void Bytes::fit() {
+  if (is_exact()) return;
+  Bytes fitting = exact(size_);
+  std::copy_n(data_, size_, fitting.data_);
+  swap(fitting);
+}
+
 void Bytes::give_back() {
   Shelf* shelf = shelf_for(capacity_);
   for (size_t at = 0; shelf != nullptr && capacity_ == shelf->block_bytes && at < shelf->count;

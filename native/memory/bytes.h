@@ -43,6 +43,8 @@ class Bytes {
 
   // Keeps the content. What is in transit can only shrink.
   void resize(size_t size);
+  // Makes it exact. It copies, since a block that realloc has cut leaves a hole that nothing fits.
+  void fit();
 
  private:
   void give_back();

@@ -43,13 +43,15 @@ Result read_once(const Call& call) {
     Arg<int> fd;
     Arg<int64_t> position;
     Arg<size_t> length;
+    Arg<bool> is_result;  // JavaScript will keep the bytes as they are.
   };
   const auto args = call.args<Args>();
-  Bytes bytes(args.length);
+  Bytes bytes = args.is_result ? Bytes::exact(args.length) : Bytes(args.length);
   const Result count =
       read_some(call, Borrowed(call, args.fd).fd(), bytes.data(), bytes.size(), args.position);
   if (count < 0) return count;
   bytes.resize(count);
+  if (args.is_result) bytes.fit();
   call.answer().bytes = std::move(bytes);
   return count;
 }

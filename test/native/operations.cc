@@ -102,6 +102,8 @@ void a_descriptor_is_opened_used_and_closed(Caller& call) {
   CHECK(call.attach(kData, "hello")("writeOnce", "", {fd, -1}) == 5);
   CHECK(call("truncate", "", {fd, 4}) == 0 && call("sync", "", {fd}) == 0);
   CHECK(call("readOnce", "", {fd, 1, 9}) == 3 && call.answer() == "ell");
+  CHECK(call("readOnce", "", {fd, 1, 9, 1}) == 3 && call.answer() == "ell");
+  CHECK(call("readOnce", "", {fd, 4, 9, 1}) == 0);
   CHECK(call("close", "", {fd}) == 0 && call("close", "", {fd}) == -EBADF);
 }
 

@@ -5,6 +5,9 @@ import type { CallerBytes } from '../../support/arguments.js';
 import type { Reply } from '../../support/reply.js';
 import { count, request } from './request.js';
 
+const IS_RESULT = 1;
+const ownBytes = (slot: Slot): Buffer => slot.ownBytes();
+
 export function totalSize(buffers: readonly CallerBytes[]): number {
   return buffers.reduce((total, bytes) => total + bytes.size, 0);
 }
@@ -30,6 +33,11 @@ export function readOnce(
     (slot) => slot.call('readOnce', fd, position, totalSize(targets)),
     (slot) => scatter(slot, targets),
   );
+}
+
+/** Into a Buffer of its own, of the size that was read. */
+export function readChunk(reply: Reply<Buffer>, fd: number, size: number, position: number): void {
+  request(reply, (slot) => slot.call('readOnce', fd, position, size, IS_RESULT), ownBytes);
 }
 
 export function writeOnce(

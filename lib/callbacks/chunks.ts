@@ -1,0 +1,139 @@
+// Node's ReadStream allocates a whole chunk before each read, 64 KiB even to find a file's end, and
+// collecting those costs more than the reads. But it pushes whichever Buffer its read calls back with.
+// So we have it ask for one byte, read as much as it wanted, and hand it a Buffer of just what came.
+import { Buffer } from 'node:buffer';
+
+import { CURRENT_POSITION } from '../backend/native/request.js';
+import { readChunk } from '../backend/native/transfer.js';
+import { MAX_TRANSFER_BYTES } from '../calls/descriptors.js';
+import { sourceOf } from '../host/inspect.js';
+import { type AnyFunction, realFs } from '../host/modules.js';
+import { MAX_INT32 } from '../support/arguments.js';
+import { inPlaceOf } from '../support/likeness.js';
+import type { Attempt } from './pooled.js';
+import { CallbackReply, type Manner, type UserCallback } from './reply.js';
+
+interface Stream {
+  readonly fd: unknown;
+  /** Undefined for the descriptor's own position. */
+  readonly pos: number | undefined;
+  readonly end: number;
+  readonly bytesRead: number;
+  /** Under a private symbol: the `fs` through which it reads. */
+  [io: symbol]: { read: unknown } | undefined;
+}
+
+interface Reader {
+  readonly _read: AnyFunction;
+}
+
+/** Whether a function is our `fs.read`, and the pool takes its calls at the moment. */
+export type IsPooled = (read: unknown) => boolean;
+
+const READS_BEFORE_SPREADING = 100;
+
+const withChunk: Manner = (callback, error, chunk) =>
+  callback(error, (chunk as Buffer | undefined)?.length ?? 0, chunk);
+
+let caught: unknown[] = [];
+const CATCHER = { read: (...args: unknown[]) => (caught = args) };
+
+/** Has the stream begin a read, and returns the callback that it waits for. */
+function beginRead(stream: Stream, io: symbol, _read: AnyFunction): UserCallback {
+  const fs = stream[io];
+  stream[io] = CATCHER;
+  try {
+    _read.call(stream, 1);
+    return caught.pop() as UserCallback;
+  } finally {
+    stream[io] = fs;
+  }
+}
+
+/** All that we rely on is tried first, on a stream of our own making. */
+function pushesWhatItGets(io: symbol, _read: AnyFunction): boolean {
+  const chunk = Buffer.alloc(2);
+  const pushed: unknown[] = [];
+  const probe = { fd: 7, pos: 3, end: 9, bytesRead: 0, push: (got: unknown) => pushed.push(got) };
+  try {
+    beginRead(probe, io, _read)(null, chunk.length, chunk);
+    return caught[0] === 7 && caught[4] === 3 && probe.pos === 5 && pushed[0] === chunk;
+  } catch {
+    return false;
+  }
+}
+
+/** A wrapper would see that one byte is asked for. */
+function isNodesRead(_read: unknown): boolean {
+  return sourceOf(_read).includes('this[kFs]');
+}
+
+const examined = new WeakMap<AnyFunction, { io?: symbol }>();
+
+/** Undefined unless this `_read` is Node's, and does as we expect. */
+function ioSymbol(stream: Stream, _read: AnyFunction): symbol | undefined {
+  const known = examined.get(_read);
+  if (known) return known.io;
+  const io = Object.getOwnPropertySymbols(stream).find(({ description }) => description === 'kFs');
+  examined.set(_read, io && isNodesRead(_read) && pushesWhatItGets(io, _read) ? { io } : {});
+  return ioSymbol(stream, _read);
+}
+
+function isWithin(value: unknown, least: number, most: number): value is number {
+  return Number.isInteger(value) && (value as number) >= least && (value as number) <= most;
+}
+
+function read(stream: Stream, _read: AnyFunction, size: unknown, isPooled: IsPooled): unknown {
+  const io = ioSymbol(stream, _read);
+  const { fd, pos } = stream;
+  const length = Math.min(size as number, stream.end + 1 - (pos ?? stream.bytesRead));
+  const isOurs =
+    io !== undefined &&
+    isWithin(fd, 0, MAX_INT32) &&
+    isWithin(length, 1, MAX_TRANSFER_BYTES) &&
+    (pos === undefined || isWithin(pos, 0, Number.MAX_SAFE_INTEGER)) &&
+    isPooled(stream[io]?.read);
+  if (!isOurs) return _read.call(stream, size);
+  const reply = new CallbackReply(beginRead(stream, io, _read), withChunk, undefined);
+  readChunk(reply, fd, length, pos ?? CURRENT_POSITION);
+  return reply.begin();
+}
+
+/** Returns what gives a stream a `_read` of its own, which leaves Node's class as it is. */
+export function forSingleStreams(isPooled: IsPooled): (stream: unknown) => void {
+  const value: AnyFunction = function (size) {
+    return read(this as Stream, (Object.getPrototypeOf(this) as Reader)._read, size, isPooled);
+  };
+  return (stream) => {
+    // A mock may make anything, and the option `read` gives a stream its own.
+    if (!(stream as Partial<Reader> | undefined)?._read || Object.hasOwn(stream as Reader, '_read'))
+      return;
+    Reflect.defineProperty(stream as Reader, '_read', {
+      value,
+      writable: true,
+      configurable: true,
+    });
+  };
+}
+
+function replaceRead(isPooled: IsPooled): void {
+  const prototype = (realFs as { ReadStream?: { prototype?: Reader } }).ReadStream?.prototype;
+  if (!prototype || !Object.hasOwn(prototype, '_read') || !isNodesRead(prototype._read)) return;
+  const { _read } = prototype;
+  const ours: AnyFunction = function (size) {
+    return read(this as Stream, _read, size, isPooled);
+  };
+  Reflect.set(prototype, '_read', inPlaceOf(_read, ours));
+}
+
+/**
+ * Under `register`, every stream is reached through its class. Node loads that on first use, which
+ * a program that makes only a few reads should not pay for.
+ */
+export function spreadingToStreams(attempt: Attempt, isPooled: IsPooled): Attempt {
+  let reads = 0;
+  return (args) => {
+    if (++reads === READS_BEFORE_SPREADING && isPooled(realFs.read)) replaceRead(isPooled);
+    return attempt(args);
+  };
+}
