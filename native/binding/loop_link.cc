@@ -44,6 +44,7 @@ int LoopLink::wakeup() {
 // and sockets are served as ever, and a result is seen without two context switches.
 void LoopLink::before_sleep() {
   const RequestArea& area = pool_->area;
+  pool_->crew.request_seat().take();
   bool polls = area.has_news();
   if (!polls && area.signals().awaited == 0) return set_listening(false);
   if (!polls && pool_->crew.calls_are_dense()) {

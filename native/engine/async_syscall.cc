@@ -1,6 +1,7 @@
 #include "engine/async_syscall.h"
 
 #include <cerrno>
+#include <thread>
 
 #include "engine/spinner.h"
 #include "platform/thread.h"
@@ -106,12 +107,22 @@ class ExecThread final : private Turn {
     announce(pool_);
   }
 
+  bool shares_core() const { return pool_.crew.request_seat().is_here(); }
+
+  // Two threads on one core can only take turns, so neither may spin while it waits for the other.
+  void pause() {
+    if (!shares_core()) return relax();
+    pool_.crew.set_calls_are_dense(false);
+    std::this_thread::yield();
+  }
+
   // False if the thread should end.
   bool rest() {
     const auto has_news = [this] { return area_.backlog() > 0 || pool_.exiting; };
     self_.set_searching(true);
-    const bool spinning_paid = spinner_.spin_until(has_news, pool_.crew.spin_allowance());
-    pool_.crew.set_calls_are_dense(spinning_paid);
+    const bool spinning_paid = spinner_.spin_until(
+        has_news, [this] { pause(); }, pool_.crew.spin_allowance());
+    pool_.crew.set_calls_are_dense(spinning_paid && !shares_core());
     if (spinning_paid) return true;
     // Whoever counted on our search may find all the others stuck.
     self_.set_searching(false);
@@ -156,6 +167,7 @@ int async_syscall_exec(Pool& pool) { return ExecThread(pool).run(); }
 int async_syscall_wakeup(Pool& pool, Listen listen) {
   const Signals& signals = pool.area.signals();
   bool resumed = false;
+  pool.crew.request_seat().take();
   if (pool.area.backlog() > 0) {
     // A request_thread that is about to sleep leaves a core free. One that polls does not.
     if (listen == Listen::kDoorbell || signals.awake == 0) resumed = pool.crew.recruit();

@@ -54,6 +54,7 @@ bool Crew::Member::wait() {
   set_searching(false);
   --signals.awake;
   awake_ = false;
+  seat_.take();
   crew_.waiting_.push_back(this);
   crew_.limit_ = std::min(crew_.limit_.load(), signals.awake + settings.threads);
   if (crew_.area_.backlog() > 0) crew_.recruit_locked();
@@ -127,18 +128,28 @@ bool Crew::recruit_locked() {
   const uint32_t wanted = std::min(area_.backlog(), std::max(shared.awake.load(), 1U));
   while (shared.searching < wanted && shared.awake < limit_) {
     if (!waiting_.empty()) {
-      Member* member = waiting_.back();
-      waiting_.pop_back();
-      member->awake_ = true;
-      ++shared.awake;
-      ++shared.searching;
-      member->call_.notify_one();
+      resume_one();
     } else if (size_ >= settings_.max_threads || !start_one()) {
       break;
     }
     resumed = true;
   }
   return resumed;
+}
+
+// A busy kernel looks for no idle core: it wakes a thread where that last ran. So among those that
+// will not retire, we prefer one that went to sleep on another core than ours.
+void Crew::resume_one() {
+  const auto warm = waiting_.rbegin();
+  const auto cold = warm + std::min<uint32_t>(waiting_.size(), settings_.threads);
+  const auto is_elsewhere = [](const Member* member) { return !member->seat_.is_here(); };
+  const auto found = std::find_if(warm, cold, is_elsewhere);
+  Member* member = found == cold ? *warm : *found;
+  erase(waiting_, member);
+  member->awake_ = true;
+  ++signals().awake;
+  ++signals().searching;
+  member->call_.notify_one();
 }
 
 void Crew::set_limit(uint32_t limit) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "area/request_area.h"
+#include "engine/seat.h"
 #include "platform/system.h"
 
 namespace batchfs {
@@ -56,6 +57,7 @@ class Crew {
     std::condition_variable call_;
     bool awake_ = true;
     bool resigned_ = false;
+    Seat seat_;  // Where it began to wait.
     uint32_t pulse_seen_ = 0;
     std::chrono::nanoseconds cpu_seen_ = clock_.read();
   };
@@ -86,6 +88,7 @@ class Crew {
 
   uint32_t size() const { return size_; }
   bool overstaffed() const { return signals().awake > limit_; }
+  Seat& request_seat() { return request_seat_; }
 
   // How long a thread may spin: not at all unless that leaves a core for the request_thread.
   std::chrono::microseconds spin_allowance() const;
@@ -97,6 +100,7 @@ class Crew {
  private:
   Signals& signals() const { return area_.signals(); }
   bool recruit_locked();
+  void resume_one();
   bool start_one();
   void rouse_all();
 
@@ -114,6 +118,7 @@ class Crew {
   std::atomic<uint32_t> cores_{1};
   std::atomic<std::chrono::microseconds> spin_{};
   std::atomic<bool> dense_{false};
+  Seat request_seat_;
 };
 
 }  // namespace batchfs

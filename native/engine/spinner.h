@@ -4,8 +4,6 @@
 #include <chrono>
 #include <utility>
 
-#include "platform/thread.h"
-
 namespace batchfs {
 
 using Clock = std::chrono::steady_clock;
@@ -14,21 +12,20 @@ using Clock = std::chrono::steady_clock;
 // it costs nothing.
 class Spinner {
  public:
-  template <typename Condition>
-  bool spin_until(Condition done, Clock::duration allowance) {
+  template <typename Condition, typename Pause>
+  bool spin_until(Condition done, Pause pause, Clock::duration allowance) {
     if (!std::exchange(idle_, true)) idle_since_ = Clock::now();
     if (allowance == Clock::duration::zero() || last_gap_ > allowance * kWakeSlack) return false;
     if (rounds_to_skip_ > 0) {
       --rounds_to_skip_;
       return false;
     }
-    do {
-      if (done()) {
-        penalty_ = 0;
-        return true;
-      }
-      relax();
-    } while (Clock::now() - idle_since_ < allowance);
+    while (!done() && Clock::now() - idle_since_ < allowance) pause();
+    if (done()) {
+      idle_ = false;  // Time spent off the core is no gap between calls.
+      penalty_ = 0;
+      return true;
+    }
     rounds_to_skip_ = penalty_;
     penalty_ = std::min(penalty_ * 2 + 1, kMaxPenalty);
     return false;

@@ -1,5 +1,6 @@
 // Calls that are newer than the oldest C library we build for go through syscall().
 #include <pthread.h>
+#include <sched.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <sys/sysmacros.h>
@@ -84,6 +85,11 @@ void fault_in(void* start, size_t size) {
 }
 
 void name_this_thread(const char* name) { pthread_setname_np(pthread_self(), name); }
+
+std::optional<int> current_core() {
+  const int core = sched_getcpu();
+  return core < 0 ? std::nullopt : std::optional(core);
+}
 
 CpuClock CpuClock::of_this_thread() {
   CpuClock clock;

@@ -32,6 +32,8 @@ void name_this_thread(const char* name) {
 #endif
 }
 
+std::optional<int> current_core() { return std::nullopt; }
+
 // Without a clock for each thread, every thread counts as running all the time.
 CpuClock CpuClock::of_this_thread() { return {}; }
 

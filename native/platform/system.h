@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <optional>
 
 struct stat;
 
@@ -26,6 +27,9 @@ bool let_system_reclaim(void* start, size_t size);
 void fault_in(void* start, size_t size);
 
 void name_this_thread(const char* name);
+
+// Where this thread runs at the moment. Empty if the system does not say.
+std::optional<int> current_core();
 
 // The time that one thread has spent on a core. Any thread may read it.
 class CpuClock {

@@ -36,7 +36,7 @@ static const unsigned kListed[] = {
     SYS_mmap, SYS_munmap, SYS_mremap, SYS_mprotect, SYS_madvise, SYS_brk, SYS_futex, SYS_clone,
     SYS_clone3, SYS_exit, SYS_rseq, SYS_set_robust_list, SYS_rt_sigprocmask, SYS_prctl,
     SYS_sched_getaffinity, SYS_clock_gettime, SYS_clock_nanosleep, SYS_restart_syscall, SYS_getpid,
-    SYS_prlimit64, SYS_getrandom};
+    SYS_sched_yield, SYS_getcpu, SYS_prlimit64, SYS_getrandom};
 // clang-format on
 
 static void filter(const unsigned* calls, size_t count, unsigned for_these, unsigned for_others) {
