@@ -99,21 +99,15 @@ function read(stream: Stream, _read: AnyFunction, size: unknown, isPooled: IsPoo
   return reply.begin();
 }
 
-/** Returns what gives a stream a `_read` of its own, which leaves Node's class as it is. */
-export function forSingleStreams(isPooled: IsPooled): (stream: unknown) => void {
+/** Gives one stream a `_read` of its own, which leaves Node's class as it is. */
+export function shadowRead(stream: Partial<Reader> | undefined, isPooled: IsPooled): void {
+  // A mock may make anything, and the option `read` gives a stream its own.
+  if (!stream?._read || Object.hasOwn(stream, '_read')) return;
+  const prototype = Object.getPrototypeOf(stream) as Reader;
   const value: AnyFunction = function (size) {
-    return read(this as Stream, (Object.getPrototypeOf(this) as Reader)._read, size, isPooled);
+    return read(this as Stream, prototype._read, size, isPooled);
   };
-  return (stream) => {
-    // A mock may make anything, and the option `read` gives a stream its own.
-    if (!(stream as Partial<Reader> | undefined)?._read || Object.hasOwn(stream as Reader, '_read'))
-      return;
-    Reflect.defineProperty(stream as Reader, '_read', {
-      value,
-      writable: true,
-      configurable: true,
-    });
-  };
+  Reflect.defineProperty(stream, '_read', { value, writable: true, configurable: true });
 }
 
 function replaceRead(isPooled: IsPooled): void {

@@ -26,7 +26,7 @@ function streamMaker(name: string): AnyFunction | undefined {
   const make: AnyFunction = (path, given) => {
     const options = onPool(given);
     const stream = holder[name](path, options);
-    if (name === 'createReadStream' && options !== given) poolChunks()(stream);
+    if (name === 'createReadStream' && options !== given) poolChunks(stream);
     return stream;
   };
   return name in holder ? inPlaceOf(holder[name], make) : undefined;

@@ -58,7 +58,9 @@ function isPooledRead(read: unknown): boolean {
 }
 
 /** Has one ReadStream take its chunks from the pool. */
-export const poolChunks = lazy(() => chunks().forSingleStreams(isPooledRead));
+export function poolChunks(stream: unknown): void {
+  chunks().shadowRead(stream as object | undefined, isPooledRead);
+}
 
 function promiseStandIn(name: string, holder: Functions): StandIn {
   const route = new Route(name, () => holder[name], loadPromise);
