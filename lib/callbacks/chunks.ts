@@ -9,6 +9,7 @@ import { MAX_TRANSFER_BYTES } from '../calls/descriptors.js';
 import { sourceOf } from '../host/inspect.js';
 import { type AnyFunction, realFs } from '../host/modules.js';
 import { MAX_INT32 } from '../support/arguments.js';
+import { isIntegerWithin } from '../support/checks.js';
 import { inPlaceOf } from '../support/likeness.js';
 import type { Attempt } from './pooled.js';
 import { CallbackReply, type Manner, type UserCallback } from './reply.js';
@@ -79,19 +80,15 @@ function ioSymbol(stream: Stream, _read: AnyFunction): symbol | undefined {
   return ioSymbol(stream, _read);
 }
 
-function isWithin(value: unknown, least: number, most: number): value is number {
-  return Number.isInteger(value) && (value as number) >= least && (value as number) <= most;
-}
-
 function read(stream: Stream, _read: AnyFunction, size: unknown, isPooled: IsPooled): unknown {
   const io = ioSymbol(stream, _read);
   const { fd, pos } = stream;
   const length = Math.min(size as number, stream.end + 1 - (pos ?? stream.bytesRead));
   const isOurs =
     io !== undefined &&
-    isWithin(fd, 0, MAX_INT32) &&
-    isWithin(length, 1, MAX_TRANSFER_BYTES) &&
-    (pos === undefined || isWithin(pos, 0, Number.MAX_SAFE_INTEGER)) &&
+    isIntegerWithin(fd, 0, MAX_INT32) &&
+    isIntegerWithin(length, 1, MAX_TRANSFER_BYTES) &&
+    (pos === undefined || isIntegerWithin(pos, 0, Number.MAX_SAFE_INTEGER)) &&
     isPooled(stream[io]?.read);
   if (!isOurs) return _read.call(stream, size);
   const reply = new CallbackReply(beginRead(stream, io, _read), withChunk, undefined);

@@ -1,4 +1,4 @@
-// Checks of plain values. Each returns its argument, typed, or throws Node's kind of error.
+// Checks of plain values. Each `check` returns its argument, typed, or throws Node's kind of error.
 import { invalidType, outOfRange } from './errors.js';
 
 export type Fields = Readonly<Record<string, unknown>>;
@@ -23,15 +23,17 @@ export function checkBoolean(value: unknown, name: string, fallback: boolean): b
   return value;
 }
 
+export function isIntegerWithin(value: unknown, min: number, max: number): value is number {
+  return typeof value === 'number' && Number.isInteger(value) && value >= min && value <= max;
+}
+
 export function checkInteger(
   value: unknown,
   name: string,
   min = 0,
   max: number = Number.MAX_SAFE_INTEGER,
 ): number {
-  if (typeof value === 'number' && Number.isInteger(value) && value >= min && value <= max) {
-    return value;
-  }
+  if (isIntegerWithin(value, min, max)) return value;
   const refuse = typeof value === 'number' ? outOfRange : invalidType;
   throw refuse(name, `an integer from ${min} to ${max}`, value);
 }
