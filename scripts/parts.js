@@ -16,7 +16,7 @@ const PARTS = {
     /^(area\/settings|backend\/choose|promises\/handle-guard)$/,
     /^front\/(register|route|stand-ins)$/,
     /^host\/(inspect|modules)$/,
-    /^support\/(checks|defuse|errors|handles|lazy|likeness)$/,
+    /^support\/(checks|defuse|errors|handles|lazy|likeness|symbols)$/,
   ],
   batch: [
     /^(batch|front|backend\/node)\/|^backend\/(current|outcomes)$|^host\/missing$/,

@@ -11,6 +11,7 @@ import { type AnyFunction, realFs } from '../host/modules.js';
 import { MAX_INT32 } from '../support/arguments.js';
 import { isIntegerWithin } from '../support/checks.js';
 import { inPlaceOf } from '../support/likeness.js';
+import { symbolNamed } from '../support/symbols.js';
 import type { Attempt } from './pooled.js';
 import { CallbackReply, type Manner, type UserCallback } from './reply.js';
 
@@ -69,15 +70,15 @@ function isNodesRead(_read: unknown): boolean {
   return sourceOf(_read).includes('this[kFs]');
 }
 
-const examined = new WeakMap<AnyFunction, { io?: symbol }>();
+const examined = new WeakMap<AnyFunction, symbol | undefined>();
 
 /** Undefined unless this `_read` is Node's, and does as we expect. */
 function ioSymbol(stream: Stream, _read: AnyFunction): symbol | undefined {
-  const known = examined.get(_read);
-  if (known) return known.io;
-  const io = Object.getOwnPropertySymbols(stream).find(({ description }) => description === 'kFs');
-  examined.set(_read, io && isNodesRead(_read) && pushesWhatItGets(io, _read) ? { io } : {});
-  return ioSymbol(stream, _read);
+  if (!examined.has(_read)) {
+    const io = symbolNamed(stream, 'kFs');
+    examined.set(_read, io && isNodesRead(_read) && pushesWhatItGets(io, _read) ? io : undefined);
+  }
+  return examined.get(_read);
 }
 
 function read(stream: Stream, _read: AnyFunction, size: unknown, isPooled: IsPooled): unknown {

@@ -8,6 +8,7 @@ import { openDescriptor } from '../calls/paths.js';
 import { nodePromises } from '../host/modules.js';
 import { defuseArguments } from '../support/defuse.js';
 import { isFileHandle } from '../support/handles.js';
+import { symbolNamed } from '../support/symbols.js';
 import { CONTENT_CALLS, onHandle } from './content.js';
 import { derivePrototype } from './handle-guard.js';
 import { type Attempt, promising } from './reply.js';
@@ -71,9 +72,7 @@ let makeHandle: ((fd: number) => FileHandle) | undefined;
 
 function learnFrom(sample: FileHandle): object {
   const derived = derivePrototype(sample, pooledMethods());
-  const key = Object.getOwnPropertySymbols(sample).find(
-    ({ description }) => description === 'kHandle',
-  );
+  const key = symbolNamed(sample, 'kHandle');
   const owner = key && (Reflect.get(sample, key) as Partial<Owner> | undefined);
   if (typeof owner?.releaseFD !== 'function') return derived;
 

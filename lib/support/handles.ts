@@ -3,6 +3,8 @@
 import type { FileHandle } from 'node:fs/promises';
 import { setTimeout } from 'node:timers';
 
+import { symbolNamed } from './symbols.js';
+
 type Counted = FileHandle & Record<symbol, (() => void) | undefined>;
 
 let ref: symbol | undefined;
@@ -10,8 +12,7 @@ let unref: symbol | undefined;
 
 function learnSymbols(candidate: object): void {
   for (let owner: unknown = candidate; owner !== null; owner = Object.getPrototypeOf(owner)) {
-    const symbols = Object.getOwnPropertySymbols(owner);
-    const named = (name: string): symbol | undefined => symbols.find((s) => s.description === name);
+    const named = (name: string): symbol | undefined => symbolNamed(owner as object, name);
     if (Object.hasOwn(owner as object, 'createReadStream') && named('kRef') && named('kUnref')) {
       [ref, unref] = [named('kRef'), named('kUnref')];
     }
