@@ -1,4 +1,5 @@
 // Moves jobs through the area: starts each at once, parks what does not fit, hands out results.
+import { runTicks } from '../host/ticks.js';
 import { workingFolder } from '../support/path-text.js';
 import { Queue } from '../support/queue.js';
 import { addon, type Engine } from './addon.js';
@@ -160,11 +161,23 @@ class Pool {
     job.drop?.();
   }
 
-  /**
-   * Takes only what had completed when the turn began, so that threads which keep pace with us
-   * cannot hold the event loop here. It returns after each callback, for ticks to run.
-   */
+  /** Returns true if Node must run ticks and promise jobs, and then call again. */
   private readonly reap = (): boolean => {
+    for (;;) {
+      this.takeResults();
+      this.callbacks.shift()?.run();
+      // Should a tick throw once we have returned, only news brings the event loop back here.
+      if (this.callbacks.length > 0) this.area.raiseStall();
+      else if (this.due === 0) return false;
+      if (!runTicks(addon().raise)) return true;
+    }
+  };
+
+  /**
+   * Up to the next callback. It takes only what had completed when the turn began, so that threads
+   * which keep pace with us cannot hold the event loop here.
+   */
+  private takeResults(): void {
     const { area, callbacks } = this;
     this.reaping = true;
     if (this.due === 0 && callbacks.length === 0) {
@@ -179,9 +192,7 @@ class Pool {
     }
     this.unpark();
     this.reaping = false;
-    callbacks.shift()?.run();
-    return this.due > 0 || callbacks.length > 0;
-  };
+  }
 
   private poll(job: Job): void {
     if (job.slot && !job.abandoned) job.poll?.(job.slot);

@@ -1,27 +1,34 @@
+/** Below this, the room of items that have left is not worth a copy. */
+const SPARE_ROOM = 1024;
+
 /** First in, first out, in constant time. An array's `shift` is linear once it is large. */
 export class Queue<T> {
   private items: (T | undefined)[] = [];
   private head = 0;
+  private tail = 0;
 
   get length(): number {
-    return this.items.length - this.head;
+    return this.tail - this.head;
   }
 
   push(item: T): void {
-    this.items.push(item);
+    this.items[this.tail++] = item;
   }
 
   peek(): T | undefined {
-    return this.items[this.head];
+    return this.head === this.tail ? undefined : this.items[this.head];
   }
 
   shift(): T | undefined {
-    if (this.length === 0) return undefined;
+    if (this.head === this.tail) return undefined;
     const item = this.items[this.head];
     this.items[this.head++] = undefined;
-    if (this.head >= this.length) {
-      this.items = this.items.slice(this.head);
+    const left = this.tail - this.head;
+    const isSparse = this.head >= SPARE_ROOM && this.head >= left;
+    if (isSparse) this.items = this.items.slice(this.head, this.tail);
+    if (isSparse || left === 0) {
       this.head = 0;
+      this.tail = left;
     }
     return item;
   }

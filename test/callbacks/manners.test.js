@@ -40,6 +40,36 @@ const STORIES = {
     return log;
   },
 
+  async 'a tick or a job that throws is reported before the next callback, and loses none'({
+    fs,
+    busyFor,
+    times,
+    until,
+  }) {
+    const storage = new (require('node:async_hooks').AsyncLocalStorage)();
+    const log = [];
+    const report = (error) => log.push([error, error === storage.getStore()]);
+    process.on('uncaughtException', report).on('unhandledRejection', report);
+    const FAULTS = [process.nextTick, queueMicrotask, (job) => Promise.resolve().then(job)];
+    const CALLS = [(done) => fs.stat('file', done), (done) => fs.realpath('none', done)];
+    for (const later of FAULTS) {
+      const callback = () => {
+        log.push('callback');
+        const mine = storage.getStore();
+        later(() => {
+          throw mine;
+        });
+      };
+      for (const call of CALLS) {
+        const end = log.length + 20;
+        times(10, (n) => storage.run(n, call, callback));
+        busyFor(20);
+        await until(() => log.length === end);
+      }
+    }
+    return log.map((entry) => (entry === 'callback' ? entry : entry[1]));
+  },
+
   'each callback and each stream keeps its async context'({ fs, times }) {
     const storage = new (require('node:async_hooks').AsyncLocalStorage)();
     const CALLS = [
@@ -127,16 +157,24 @@ const STORIES = {
   },
 };
 
-test.each(Object.entries(STORIES))('%s', async (_, story) => {
+async function tellBoth(story, flags) {
   const tell = (module) =>
     inChild(
       (kit) => Object.values(eval(`({ ${kit.story} })`))[0]({ ...kit, fs: require(kit.module) }),
       { story: String(story), module },
-      { cwd: scratch({ file: 'text', large: pattern(400_000) })(), flags: ['--no-deprecation'] },
+      { cwd: scratch({ file: 'text', large: pattern(400_000) })(), flags },
     );
   const [theirs, ours] = await Promise.all(
     ['node:fs', require.resolve('../../dist/fs.js')].map(tell),
   );
   expect(theirs.length).toBeGreaterThan(1);
   expect(ours).toEqual(theirs);
-});
+}
+
+test.each(Object.entries(STORIES))('%s', (_, story) => tellBoth(story, ['--no-deprecation']));
+
+// Then ticks cannot be run from JavaScript without a warning.
+test.each(Object.entries(STORIES).filter(([name]) => name.includes('tick')))(
+  'under --pending-deprecation: %s',
+  (_, story) => tellBoth(story, ['--pending-deprecation', '--throw-deprecation']),
+);
