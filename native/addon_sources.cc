@@ -13,6 +13,7 @@
 #include "memory/arena.cc"
 #include "memory/bytes.cc"
 #include "memory/huge_pages.cc"
+#include "memory/shelves.cc"
 #include "memory/sweeper.cc"
 #include "ops/asset.cc"
 #include "ops/call.cc"

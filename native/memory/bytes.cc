@@ -1,36 +1,16 @@
-// malloc gives blocks of middling size back to the system as they are freed, and the next one then
-// costs more in page faults than its copy does. So a few of each size are kept.
 #include "memory/bytes.h"
 
-#include <array>
-#include <atomic>
 #include <cstdlib>
 #include <new>
 
+#include "memory/shelves.h"
+#include "memory/sweeper.h"
 #include "platform/system.h"
 
 namespace batchfs {
 namespace {
 
 constexpr size_t kKiB = 1024;
-constexpr size_t kLeastKept = 48 * kKiB;
-
-// No lock and no destructor: a block may be freed on any thread, even while the process exits.
-struct Shelf {
-  size_t block_bytes;
-  size_t count;
-  std::array<std::atomic<char*>, 12> spares{};
-};
-std::array<Shelf, 4> shelves = {
-    {{128 * kKiB, 12}, {260 * kKiB, 12}, {512 * kKiB, 3}, {1024 * kKiB, 3}}};
-
-Shelf* shelf_for(size_t size) {
-  if (size < kLeastKept) return nullptr;
-  for (Shelf& shelf : shelves) {
-    if (size <= shelf.block_bytes) return &shelf;
-  }
-  return nullptr;
-}
 
 // glibc grows a thread's heap by just what is asked, with a system call and a page fault each time,
 // and leaves it so when a block is freed. So one larger block makes way for many small ones.
@@ -47,12 +27,10 @@ void make_way(size_t size) {
 }  // namespace
 
 Bytes::Bytes(size_t size) {
-  Shelf* shelf = shelf_for(size);
-  for (size_t at = 0; shelf != nullptr && at < shelf->count && data_ == nullptr; ++at) {
-    if (shelf->spares[at] != nullptr) data_ = shelf->spares[at].exchange(nullptr);
-  }
-  if (data_ != nullptr) capacity_ = shelf->block_bytes;
-  resize(shelf == nullptr ? size : shelf->block_bytes);
+  const size_t capacity = shelves::capacity_for(size);
+  data_ = shelves::take(capacity);
+  if (data_ != nullptr) capacity_ = capacity;
+  resize(capacity);
   size_ = size;
 }
 
@@ -99,14 +77,11 @@ void Bytes::fit() {
 }
 
 void Bytes::give_back() {
-  Shelf* shelf = shelf_for(capacity_);
-  for (size_t at = 0; shelf != nullptr && capacity_ == shelf->block_bytes && at < shelf->count;
-       ++at) {
-    char* vacant = nullptr;
-    auto& spare = shelf->spares[at];
-    if (spare == nullptr && spare.compare_exchange_strong(vacant, data_)) return;
+  if (shelves::keep(data_, capacity_)) {
+    sweep_after(capacity_);
+  } else {
+    std::free(data_);
   }
-  std::free(data_);
 }
 
 }  // namespace batchfs

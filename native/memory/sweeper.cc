@@ -4,6 +4,7 @@
 #include <chrono>
 #include <thread>
 
+#include "memory/shelves.h"
 #include "platform/heaps.h"
 #include "platform/thread.h"
 
@@ -21,6 +22,7 @@ struct Sweeper {
   void run() {
     while (Clock::now() < quiet_at.load()) std::this_thread::sleep_until(quiet_at.load());
     unswept_bytes = 0;
+    shelves::clear();
     platform::trim_heaps();
     running = false;
   }
@@ -33,7 +35,6 @@ struct Sweeper {
 }  // namespace
 
 void sweep_after(size_t bytes) {
-  if (!platform::kHeapsHoard) return;
   sweeper.quiet_at = Sweeper::Clock::now() + kQuietTime;
   if ((sweeper.unswept_bytes += bytes) < kWorthSweepingBytes) return;
   if (sweeper.running.exchange(true)) return;

@@ -11,11 +11,9 @@ namespace batchfs::platform {
 
 #ifdef __GLIBC__
 // Each thread has a heap, which shrinks only from its end: one live block holds all below it.
-constexpr bool kHeapsHoard = true;
 // Gives the free pages of all heaps back to the system. Each heap is locked meanwhile.
 inline void trim_heaps() { malloc_trim(0); }
 #else
-constexpr bool kHeapsHoard = false;
 inline void trim_heaps() {}
 #endif
 
