@@ -61,6 +61,9 @@ export type Layout = Readonly<
   Record<ByteOffset | ReplyField | RowField | Size | Part | Manner | Mark, number>
 >;
 
+/** A string must be ASCII. Several views are joined. */
+export type Attachable = ArrayBufferView | ArrayBufferView[] | string;
+
 /** `slot` is a slot's index, and what it names is in native/ops/attachment.h. */
 export interface Engine {
   sharedMemory(): ArrayBuffer;
@@ -72,7 +75,7 @@ export interface Engine {
   threads(): number;
 
   /** Copies bytes to where a thread can safely use them. */
-  attach(slot: number, part: number, bytes: ArrayBufferView | ArrayBufferView[]): void;
+  attach(slot: number, part: number, bytes: Attachable): void;
   /** Lets threads read a regular file into a buffer that no user code has seen yet. */
   lend(slot: number, target: Uint8Array): void;
   /** Has a run put its results into the blocks that its family shares, until `dropArena`. */

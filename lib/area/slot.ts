@@ -2,7 +2,7 @@
 import { Buffer } from 'node:buffer';
 
 import { anchored, type Path } from '../support/path-text.js';
-import { addon, type Engine, type Operation } from './addon.js';
+import { addon, type Attachable, type Engine, type Operation } from './addon.js';
 import type { Job } from './job.js';
 
 const { layout, operations, syscalls } = addon();
@@ -110,7 +110,7 @@ export class Slot {
     return used + length + 1;
   }
 
-  attach(part: number, bytes: ArrayBufferView | ArrayBufferView[]): this {
+  attach(part: number, bytes: Attachable): this {
     this.hasInput = true;
     this.engine.attach(this.index, part, bytes);
     return this;

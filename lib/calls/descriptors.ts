@@ -1,7 +1,6 @@
 // The calls on a descriptor that a handle's methods and the callbacks have in common.
-import { Buffer } from 'node:buffer';
-
 import { onSubject } from '../backend/native/paths.js';
+import { textSource } from '../backend/native/source.js';
 import { stat } from '../backend/native/stat.js';
 import { readOnce, totalSize, writeOnce } from '../backend/native/transfer.js';
 import { CallerBytes, checkBytes, checkEncoding, checkMode } from '../support/arguments.js';
@@ -50,7 +49,9 @@ function writeText(
   const encoding = checkEncoding(given, 'encoding');
   if (encoding?.toLowerCase() === 'hex' && text.length % 2 !== 0) passToNode();
   if (text.length > MAX_TRANSFER_BYTES) passToNode();
-  writeOnce(reply, fd, vector([Buffer.from(text, encoding)]), position(at));
+  const source = textSource(text, encoding ?? 'utf8');
+  if (source.size === 0 || source.size > MAX_TRANSFER_BYTES) passToNode();
+  writeOnce(reply, fd, [source], position(at));
 }
 
 /** Each gives a count. Their arguments are positional. */

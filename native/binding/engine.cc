@@ -32,8 +32,20 @@ Loan bytes_of(const Napi::Value& view) {
   return {static_cast<char*>(bytes), size};
 }
 
-// Of a view, or of an array of views end to end. No JavaScript runs between the two passes.
+// A byte for each letter, which for ASCII is its UTF-8.
+Bytes letters_of(const Napi::Value& text) {
+  size_t size = 0;
+  napi_get_value_string_latin1(text.Env(), text, nullptr, 0, &size);
+  Bytes copy = Bytes::in_transit(size + 1);  // Node-API adds a NUL.
+  if (napi_get_value_string_latin1(text.Env(), text, copy.data(), size + 1, &size) != napi_ok)
+    throw Napi::Error::New(text.Env());
+  copy.resize(size);
+  return copy;
+}
+
+// Of a text, a view, or an array of views end to end. No JavaScript runs between the two passes.
 Bytes copy_of(const Napi::Value& source) {
+  if (source.IsString()) return letters_of(source);
   if (!source.IsArray()) {
     const Loan view = bytes_of(source);
     Bytes copy = Bytes::in_transit(view.size);
@@ -120,8 +132,8 @@ void Engine::shut_down(std::function<void()> on_closed) {
   context_->recall();
 }
 
-// JavaScript returns true to be called again: between two of its callbacks, ticks and promise jobs
-// must run, and they do when a call from here ends.
+// JavaScript returns true to be called again: ticks and promise jobs that it could not run itself
+// between two callbacks do run when a call from here ends.
 void Engine::take_results() {
   napi_env env = Env();
   for (bool again = true; again && link_ != nullptr;) {

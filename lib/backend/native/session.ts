@@ -1,4 +1,5 @@
 // Requests that follow one another in one slot, which may keep a file open between them.
+import type { Attachable } from '../../area/addon.js';
 import type { Job } from '../../area/job.js';
 import { pool } from '../../area/pool.js';
 import type { Slot } from '../../area/slot.js';
@@ -72,7 +73,7 @@ export class Session {
   }
 
   /** Attaches bytes for the next trip while this one runs. False if there is no slot yet. */
-  prepare(part: number, bytes: Uint8Array): boolean {
+  prepare(part: number, bytes: Attachable): boolean {
     return (this.slot ?? this.latest?.slot)?.attach(part, bytes) !== undefined;
   }
 

@@ -1,14 +1,17 @@
 // One read or write on a descriptor. A position of -1 is the descriptor's own.
-import { addon } from '../../area/addon.js';
+import { addon, type Attachable } from '../../area/addon.js';
 import type { Slot } from '../../area/slot.js';
 import type { CallerBytes } from '../../support/arguments.js';
 import type { Reply } from '../../support/reply.js';
 import { count, request } from './request.js';
+import type { Source } from './source.js';
+
+type Sources = readonly CallerBytes[] | readonly [Source];
 
 const IS_RESULT = 1;
 const ownBytes = (slot: Slot): Buffer => slot.ownBytes();
 
-export function totalSize(buffers: readonly CallerBytes[]): number {
+export function totalSize(buffers: readonly Source[]): number {
   return buffers.reduce((total, bytes) => total + bytes.size, 0);
 }
 
@@ -40,19 +43,19 @@ export function readChunk(reply: Reply<Buffer>, fd: number, size: number, positi
   request(reply, (slot) => slot.call('readOnce', fd, position, size, IS_RESULT), ownBytes);
 }
 
+function joined(sources: Sources): Attachable {
+  if (sources.length === 1) return sources[0].whole();
+  return (sources as readonly CallerBytes[]).map((source) => source.whole());
+}
+
 export function writeOnce(
   reply: Reply<number>,
   fd: number,
-  sources: readonly CallerBytes[],
+  sources: Sources,
   position: number,
 ): void {
   const size = totalSize(sources);
   const fill = (slot: Slot): void =>
-    slot
-      .attach(
-        addon().layout.data,
-        sources.map((source) => source.whole()),
-      )
-      .call('writeOnce', fd, position);
+    slot.attach(addon().layout.data, joined(sources)).call('writeOnce', fd, position);
   request(reply, fill, count, size);
 }

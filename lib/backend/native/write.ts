@@ -1,7 +1,7 @@
 // Writing a whole file. Threads write from a copy, a chunk at a time (native/ops/write.cc).
 import { Buffer } from 'node:buffer';
 
-import { addon } from '../../area/addon.js';
+import { addon, type Attachable } from '../../area/addon.js';
 import { settings } from '../../area/settings.js';
 import type { Slot } from '../../area/slot.js';
 import type { Abortable } from '../../support/abort.js';
@@ -13,6 +13,7 @@ import { warnNotSynced } from '../../host/system-error.js';
 import { Turnstile } from '../../support/turnstile.js';
 import { Request, setSubject, type Subject, submit } from './request.js';
 import { Session } from './session.js';
+import { CHUNK_BYTES, type Source, textSource, partOf } from './source.js';
 
 export type Chunks = Iterable<unknown> | AsyncIterable<unknown>;
 
@@ -29,7 +30,6 @@ export interface Writing {
 }
 
 const { layout } = addon();
-const CHUNK_BYTES = 1024 * 1024;
 const NO_BYTES = new CallerBytes(Buffer.alloc(0));
 
 /** A write of several chunks holds its descriptor while no thread is at it. */
@@ -65,13 +65,13 @@ class ChunkedWrite {
   }
 
   /** In order, so that no reader sees a hole. Each chunk is copied while the last is being written. */
-  async write(bytes: CallerBytes, isLast: boolean): Promise<void> {
+  async write(bytes: Source, isLast: boolean): Promise<void> {
     const { session, writing } = this;
     let previous: Promise<void> | undefined;
     try {
       for (let at = 0; at === 0 || at < bytes.size; at += CHUNK_BYTES) {
         const end = Math.min(at + CHUNK_BYTES, bytes.size);
-        const chunk = (): Uint8Array => bytes.whole().subarray(at, end);
+        const chunk = (): Attachable => partOf(bytes, at, end);
         const part = (this.part = this.part === layout.data ? layout.moreData : layout.data);
         const isPrepared = session.prepare(part, chunk());
         if (previous) await previous;
@@ -90,8 +90,7 @@ class ChunkedWrite {
 }
 
 export function writeFile(reply: Reply<void>, data: string | CallerBytes, writing: Writing): void {
-  const bytes =
-    typeof data === 'string' ? new CallerBytes(Buffer.from(data, writing.encoding)) : data;
+  const bytes = typeof data === 'string' ? textSource(data, writing.encoding) : data;
   if (bytes.size > CHUNK_BYTES) {
     const chunked = new ChunkedWrite(writing);
     return forward(
