@@ -80,6 +80,10 @@ async function measureSize(sides, name, size) {
   };
 
   await time('writeFile', (api) => api.writeFile('sized', data), holdsData('sized'));
+  if (size <= 16 * MIB) {
+    const text = String(data);
+    await time('writeFile of text', (api) => api.writeFile('sized', text), holdsData('sized'));
+  }
   fs.writeFileSync('sized', data);
   await time('readFile', (api) => api.readFile('sized'), isData);
   fs.rmSync('sized');

@@ -13,7 +13,7 @@ import { warnNotSynced } from '../../host/system-error.js';
 import { Turnstile } from '../../support/turnstile.js';
 import { Request, setSubject, type Subject, submit } from './request.js';
 import { Session } from './session.js';
-import { CHUNK_BYTES, type Source, textSource, partOf } from './source.js';
+import { CHUNK_BYTES, partOf, type Source, textSource } from './source.js';
 
 export type Chunks = Iterable<unknown> | AsyncIterable<unknown>;
 
