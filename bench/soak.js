@@ -120,7 +120,8 @@ const STEPS = [
 
 async function atRest() {
   batchfs.configure({ threads: 2 });
-  for (let round = 0; round < 3; round++) await sleep(500).then(() => global.gc());
+  // A collection frees blocks, and the sweeper's thread lasts for a second after that.
+  for (let round = 0; round < 6; round++) await sleep(500).then(() => global.gc());
   assert.equal(batchfs.poolStatus().inFlight, 0);
   const count = (folder) => fs.readdirSync(`/proc/self/${folder}`).length;
   return {

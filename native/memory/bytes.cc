@@ -77,11 +77,9 @@ void Bytes::fit() {
 }
 
 void Bytes::give_back() {
-  if (shelves::keep(data_, capacity_)) {
-    sweep_after(capacity_);
-  } else {
-    std::free(data_);
-  }
+  if (!shelves::keep(data_, capacity_)) return std::free(data_);
+  thread_local size_t unreported = 0;
+  if ((unreported += capacity_) >= kSweepReportBytes) sweep_after(std::exchange(unreported, 0));
 }
 
 }  // namespace batchfs

@@ -88,28 +88,36 @@ withSystemMalloc('at rest, the memory of dropped results goes back, time after t
   expect(intact).toBe(100);
 });
 
-withSystemMalloc('at rest, the copies of a burst of writes go back', async () => {
-  const grownMiB = await inChild(
-    async ({ batchfs, fs, times, until }) => {
-      batchfs.configure({ threads: 1, maxThreads: 1 });
-      const residentMiB = () => process.memoryUsage.rss() / 2 ** 20;
-      const data = Buffer.alloc(1_000_000, 1);
-      await batchfs.writeFile('/dev/null', data);
-      const before = residentMiB();
-      // The one thread waits here until all the copies have been made.
-      const blocked = batchfs.readFile('fifo');
-      const writes = times(33, () => batchfs.writeFile('/dev/null', data));
-      const grown = residentMiB() - before;
-      fs.writeFileSync('fifo', '');
-      await Promise.all([blocked, ...writes]);
-      await until(() => residentMiB() < before + 10);
-      return grown;
-    },
-    {},
-    { cwd: scratch({ fifo: FIFO })() },
-  );
-  expect(grownMiB).toBeGreaterThan(25);
-});
+withSystemMalloc(
+  'at rest, the copies of a burst of writes go back, despite a trickle',
+  async () => {
+    const grownMiB = await inChild(
+      async ({ batchfs, fs, times, until }) => {
+        batchfs.configure({ threads: 1, maxThreads: 1 });
+        const residentMiB = () => process.memoryUsage.rss() / 2 ** 20;
+        const data = Buffer.alloc(1_000_000, 1);
+        await batchfs.writeFile('/dev/null', data);
+        const before = residentMiB();
+        // The one thread waits here until all the copies have been made.
+        const blocked = batchfs.readFile('fifo');
+        const writes = times(33, () => batchfs.writeFile('/dev/null', data));
+        const grown = residentMiB() - before;
+        fs.writeFileSync('fifo', '');
+        await Promise.all([blocked, ...writes]);
+        const trickle = setInterval(
+          () => batchfs.writeFile('/dev/null', data.subarray(-50_000)),
+          500,
+        );
+        await until(() => residentMiB() < before + 10);
+        clearInterval(trickle);
+        return grown;
+      },
+      {},
+      { cwd: scratch({ fifo: FIFO })() },
+    );
+    expect(grownMiB).toBeGreaterThan(25);
+  },
+);
 
 test('an aborted read rejects at once, and its late bytes touch no other result', async () => {
   const result = await inChild(
