@@ -27,8 +27,9 @@ namespace batchfs {
 namespace {
 
 void account_for(Napi::Env env, size_t size) {
+  constexpr size_t kBytesAtOnce = size_t{1024} * 1024;
   thread_local size_t unreported = 0;
-  if ((unreported += size) < kSweepReportBytes) return;
+  if ((unreported += size) < kBytesAtOnce) return;
   sweep_after(std::exchange(unreported, 0));
   // V8 looks whether its young buffers are due for a collection only when it allocates one itself.
   // Without this, a program that drops its results would hold twice the memory.

@@ -78,8 +78,7 @@ void Bytes::fit() {
 
 void Bytes::give_back() {
   if (!shelves::keep(data_, capacity_)) return std::free(data_);
-  thread_local size_t unreported = 0;
-  if ((unreported += capacity_) >= kSweepReportBytes) sweep_after(std::exchange(unreported, 0));
+  sweep_after(capacity_);
 }
 
 }  // namespace batchfs

@@ -3,6 +3,7 @@
 #include <atomic>
 #include <chrono>
 #include <thread>
+#include <utility>
 
 #include "memory/shelves.h"
 #include "platform/heaps.h"
@@ -12,6 +13,8 @@ namespace batchfs {
 namespace {
 
 constexpr size_t kWorthSweepingBytes = size_t{32} * 1024 * 1024;
+// Only so many bytes from one thread put the sweep off: a trickle must not.
+constexpr size_t kTrickleBytes = size_t{1024} * 1024;
 // Pages that are needed again sooner than this are cheaper kept.
 constexpr std::chrono::seconds kQuietTime{1};
 
@@ -35,8 +38,10 @@ struct Sweeper {
 }  // namespace
 
 void sweep_after(size_t bytes) {
+  thread_local size_t uncounted = 0;
+  if ((uncounted += bytes) < kTrickleBytes) return;
   sweeper.quiet_at = Sweeper::Clock::now() + kQuietTime;
-  if ((sweeper.unswept_bytes += bytes) < kWorthSweepingBytes) return;
+  if ((sweeper.unswept_bytes += std::exchange(uncounted, 0)) < kWorthSweepingBytes) return;
   if (sweeper.running.exchange(true)) return;
   if (!start_thread("batchfs-sweep", [] { sweeper.run(); })) sweeper.running = false;
 }

@@ -7,9 +7,6 @@
 
 namespace batchfs {
 
-// Each report puts the sweep off, which a trickle must not do. So report no less than this.
-constexpr size_t kSweepReportBytes = size_t{1024} * 1024;
-
 // Counts bytes that have gone to JavaScript or onto a shelf.
 void sweep_after(size_t bytes);
 
