@@ -1,6 +1,6 @@
 // The calls on a descriptor that a handle's methods and the callbacks have in common.
 import { onSubject } from '../backend/native/paths.js';
-import { textSource } from '../backend/native/source.js';
+import { type Source, textSource } from '../backend/native/source.js';
 import { stat } from '../backend/native/stat.js';
 import { readOnce, totalSize, writeOnce } from '../backend/native/transfer.js';
 import { CallerBytes, checkBytes, checkEncoding, checkMode } from '../support/arguments.js';
@@ -32,11 +32,14 @@ function span(view: unknown, offset: unknown, length: unknown): CallerBytes[] {
   return [new CallerBytes(view, start, size)];
 }
 
+function ofPooledSize<T extends readonly Source[]>(sources: T): T {
+  const size = totalSize(sources);
+  return size > 0 && size <= MAX_TRANSFER_BYTES ? sources : passToNode();
+}
+
 function vector(buffers: unknown): CallerBytes[] {
   if (!Array.isArray(buffers) || buffers.length > MAX_BUFFERS) passToNode();
-  const list = Array.from(buffers, (view) => checkBytes(view, 'buffers'));
-  const size = totalSize(list);
-  return size > 0 && size <= MAX_TRANSFER_BYTES ? list : passToNode();
+  return ofPooledSize(Array.from(buffers, (view) => checkBytes(view, 'buffers')));
 }
 
 function writeText(
@@ -50,8 +53,7 @@ function writeText(
   if (encoding?.toLowerCase() === 'hex' && text.length % 2 !== 0) passToNode();
   if (text.length > MAX_TRANSFER_BYTES) passToNode();
   const source = textSource(text, encoding ?? 'utf8');
-  if (source.size === 0 || source.size > MAX_TRANSFER_BYTES) passToNode();
-  writeOnce(reply, fd, [source], position(at));
+  writeOnce(reply, fd, ofPooledSize([source] as const), position(at));
 }
 
 /** Each gives a count. Their arguments are positional. */
