@@ -6,6 +6,7 @@
 #include "binding/engine.cc"
 #include "binding/last_calls.cc"
 #include "binding/loop_link.cc"
+#include "binding/pin.cc"
 #include "engine/async_syscall.cc"
 #include "engine/board.cc"
 #include "engine/crew.cc"

@@ -20,6 +20,8 @@ export type Operation =
   | 'close'
   | 'readOnce'
   | 'writeOnce'
+  | 'readPinned'
+  | 'writePinned'
   | 'truncate'
   | 'sync'
   | 'fchmod'
@@ -73,9 +75,14 @@ export interface Engine {
   /** async_syscall_wakeup. */
   wakeup(): number;
   threads(): number;
+  canPin(view: Uint8Array): boolean;
 
   /** Copies bytes to where a thread can safely use them. */
   attach(slot: number, part: number, bytes: Attachable): void;
+  /** Attaches the view itself, if its memory can be kept from being freed. */
+  pin(slot: number, part: number, view: Uint8Array): boolean;
+  /** All or none, for `readPinned` and `writePinned`. */
+  pinAll(slot: number, views: Uint8Array[]): boolean;
   /** Lets threads read a regular file into a buffer that no user code has seen yet. */
   lend(slot: number, target: Uint8Array): void;
   /** Has a run put its results into the blocks that its family shares, until `dropArena`. */

@@ -116,6 +116,17 @@ export class Slot {
     return this;
   }
 
+  /** These two give false, and attach nothing, if a view cannot be pinned. */
+  pin(part: number, view: Uint8Array): boolean {
+    this.hasInput = true;
+    return this.engine.pin(this.index, part, view);
+  }
+
+  pinAll(views: Uint8Array[]): boolean {
+    this.hasInput = true;
+    return this.engine.pinAll(this.index, views);
+  }
+
   lend(target: Uint8Array): this {
     this.hasLoan = true;
     this.engine.lend(this.index, target);

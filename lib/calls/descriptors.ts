@@ -9,7 +9,7 @@ import type { Reply } from '../support/reply.js';
 import { type Call, passToNode } from './call.js';
 import { id, seconds, truncatedLength, wantsBigint } from './options.js';
 
-/** Above this, our copy of the bytes would cost more than the trip through libuv. */
+/** Above this there is little to save, and a copy would cost more than the trip through libuv. */
 export const MAX_TRANSFER_BYTES = 128 * 1024;
 /** IOV_MAX: Node splits or cuts a longer list. */
 const MAX_BUFFERS = 1024;

@@ -14,7 +14,11 @@ export const keepsSlashInCopiedLinks: boolean = isFrom(26, 9);
 export const walksAsynchronously: boolean = isFrom(22, 13);
 
 /** From here, `markAsUntransferable` also keeps an ArrayBuffer from being detached. */
-export const canPinBuffers: boolean = major >= 24;
+export const canForbidDetaching: boolean = major >= 24;
+
+/** `buffer.transfer(size)` then frees even pinned memory. Node 20 has it only behind a flag. */
+export const transferMayReallocate: boolean =
+  major === 20 ? 'transfer' in ArrayBuffer.prototype : major < 24;
 
 /** Whether readFile's error has a `path` when the file opened and the read failed. */
 export function namesFileInReadError(code: string): boolean {

@@ -1,13 +1,11 @@
 // A Buffer that Node-API makes over our memory cannot be transferred, as those of node:fs can.
-// Node's public C++ interface has a function that takes a block of malloc's for good. It is
-// declared here, and weakly, so that one binary serves every version, and hosts that lack it.
+// Node's public C++ interface has a function that takes a block of malloc's for good.
 #include "binding/adopt.h"
 
 #include <utility>
 
+#include "binding/host_symbol.h"
 #include "memory/sweeper.h"
-
-#define BATCHFS_IF_HOST_HAS_IT __attribute__((weak, visibility("default")))
 
 // NOLINTBEGIN(readability-identifier-naming)
 namespace v8 {

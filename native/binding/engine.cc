@@ -2,6 +2,7 @@
 
 #include "binding/adopt.h"
 #include "binding/last_calls.h"
+#include "binding/pin.h"
 #include "ops/run.h"
 #include "ops/table.h"
 
@@ -84,7 +85,10 @@ Napi::Function Engine::define(Napi::Env env) {
                          InstanceMethod<&Engine::configure>("configure"),
                          InstanceMethod<&Engine::wakeup>("wakeup"),
                          InstanceMethod<&Engine::threads>("threads"),
+                         InstanceMethod<&Engine::can_pin>("canPin"),
                          InstanceMethod<&Engine::attach>("attach"),
+                         InstanceMethod<&Engine::pin>("pin"),
+                         InstanceMethod<&Engine::pin_all>("pinAll"),
                          InstanceMethod<&Engine::lend>("lend"),
                          InstanceMethod<&Engine::use_arena>("useArena"),
                          InstanceMethod<&Engine::block>("block"),
@@ -187,6 +191,16 @@ Napi::Value Engine::threads(const Info& info) {
   return Napi::Number::New(info.Env(), pool_->crew.size());
 }
 
+// A Worker's end frees the memory of other addons' buffers, whoever holds a share of it.
+std::optional<Bytes> Engine::pinned(const Napi::Value& view) const {
+  return context_->mortal ? std::nullopt : pin_bytes(view);
+}
+
+Napi::Value Engine::can_pin(const Info& info) {
+  return or_throw(
+      info, [&](Napi::Env env) { return Napi::Boolean::New(env, pinned(info[0]).has_value()); });
+}
+
 Attachment& Engine::attachment(const Info& info) const {
   const uint64_t index = integer(info[0]);
   if (index >= context_->slots()) throw Napi::RangeError::New(info.Env(), "No such slot");
@@ -197,6 +211,28 @@ Napi::Value Engine::attach(const Info& info) {
   return or_throw(info, [&](Napi::Env env) {
     attachment(info).parts[integer(info[1]) % kParts] = copy_of(info[2]);
     return env.Undefined();
+  });
+}
+
+Napi::Value Engine::pin(const Info& info) {
+  return or_throw(info, [&](Napi::Env env) {
+    std::optional<Bytes> bytes = pinned(info[2]);
+    if (bytes) attachment(info).parts[integer(info[1]) % kParts] = std::move(*bytes);
+    return Napi::Boolean::New(env, bytes.has_value());
+  });
+}
+
+Napi::Value Engine::pin_all(const Info& info) {
+  return or_throw(info, [&](Napi::Env env) {
+    const auto list = info[1].As<Napi::Array>();
+    std::vector<Bytes> views(list.Length());
+    for (uint32_t at = 0; at < views.size(); ++at) {
+      std::optional<Bytes> bytes = pinned(list.Get(at));
+      if (!bytes) return Napi::Boolean::New(env, false);
+      views[at] = std::move(*bytes);
+    }
+    attachment(info).views = std::move(views);
+    return Napi::Boolean::New(env, true);
   });
 }
 

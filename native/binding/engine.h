@@ -3,6 +3,7 @@
 
 #include <napi.h>
 
+#include <optional>
 #include <unordered_map>
 
 #include "binding/loop_link.h"
@@ -31,11 +32,15 @@ class Engine final : public Napi::ObjectWrap<Engine>, private LoopLink::Client {
   void configure(const Info& info);
   Napi::Value wakeup(const Info& info);
   Napi::Value threads(const Info& info);
+  std::optional<Bytes> pinned(const Napi::Value& view) const;
+  Napi::Value can_pin(const Info& info);
 
   // These take a slot's number first.
   Attachment& attachment(const Info& info) const;
   Bytes* item_bytes(const Info& info) const;
   Napi::Value attach(const Info& info);
+  Napi::Value pin(const Info& info);
+  Napi::Value pin_all(const Info& info);
   Napi::Value lend(const Info& info);
   Napi::Value use_arena(const Info& info);
   Napi::Value block(const Info& info);

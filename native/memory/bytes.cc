@@ -34,6 +34,14 @@ Bytes::Bytes(size_t size) {
   size_ = size;
 }
 
+Bytes Bytes::cut(std::shared_ptr<void> whole, char* start, size_t size) {
+  Bytes bytes;
+  bytes.whole_ = std::move(whole);
+  bytes.data_ = start;
+  bytes.size_ = size;
+  return bytes;
+}
+
 Bytes Bytes::in_transit(size_t size) {
   constexpr size_t kBlockBytes = 128 * kKiB;
   constexpr size_t kAlignment = 64;  // So that no two threads write to one cache line.
@@ -44,12 +52,9 @@ Bytes Bytes::in_transit(size_t size) {
     block = std::make_shared<Bytes>(kBlockBytes);
     used = 0;
   }
-  Bytes cut;
-  cut.whole_ = block;
-  cut.data_ = block->data() + used;
-  cut.size_ = size;
+  char* start = block->data() + used;
   used += (size + kAlignment - 1) / kAlignment * kAlignment;
-  return cut;
+  return cut(block, start, size);
 }
 
 Bytes Bytes::exact(size_t size) {

@@ -24,6 +24,8 @@ class Bytes {
     if (capacity_ > 0) give_back();
   }
 
+  // A part of other memory, which `whole` keeps alive.
+  static Bytes cut(std::shared_ptr<void> whole, char* start, size_t size);
   // For bytes that another thread will soon free. A small size is cut from a larger block, which it
   // keeps alive: malloc would pay a lock for each, and a system call while a backlog grows.
   static Bytes in_transit(size_t size);
@@ -41,7 +43,7 @@ class Bytes {
   size_t size() const { return size_; }
   std::string_view view() const { return {data_, size_}; }
 
-  // Keeps the content. What is in transit can only shrink.
+  // Keeps the content. A cut can only shrink.
   void resize(size_t size);
   // Makes it exact. It copies, since a block that realloc has cut leaves a hole that nothing fits.
   void fit();
@@ -57,8 +59,8 @@ class Bytes {
 
   char* data_ = nullptr;
   size_t size_ = 0;
-  size_t capacity_ = 0;           // Zero for a cut,
-  std::shared_ptr<Bytes> whole_;  // which has this instead.
+  size_t capacity_ = 0;          // Zero for a cut,
+  std::shared_ptr<void> whole_;  // which has this instead.
 };
 
 }  // namespace batchfs

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <memory>
+#include <vector>
 
 #include "engine/work.h"
 #include "memory/arena.h"
@@ -11,8 +12,8 @@
 
 namespace batchfs {
 
-// Copies of what JavaScript gave: never its own buffers, which it could detach and free at any
-// moment. A long write fills one of the last two while a thread writes the other.
+// What JavaScript gave, copied or pinned: it could detach and free a buffer at any moment. A long
+// write fills one of the last two while a thread writes the other.
 enum Part { kNames, kData, kMoreData, kParts };
 
 // A buffer that JavaScript has allocated for a result, and that no user code has seen yet.
@@ -34,6 +35,7 @@ class Run;
 
 struct Attachment {
   std::array<Bytes, kParts> parts;
+  std::vector<Bytes> views;  // Pinned, for one read or write.
   Bytes result;
   Loan loan;
   std::shared_ptr<Arena> arena;
@@ -46,6 +48,7 @@ struct Attachment {
     run = nullptr;
     work.reset();
     parts = {};
+    views.clear();
     result = {};
     loan = {};
     arena.reset();

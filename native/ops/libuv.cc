@@ -1,5 +1,6 @@
 // Operations whose details differ between Node's versions, and so are left to its own libuv: which
-// attributes a copy keeps, and how a time is rounded.
+// attributes a copy keeps, how a time is rounded, and which system calls transfer a list of
+// buffers.
 #include <sys/stat.h>
 #include <uv.h>
 
@@ -23,6 +24,27 @@ Result through_libuv(const Call& call, const char* syscall, Function function,
 Result copy(const Call& call, const char* source, const char* dest, int mode) {
   return patiently(
       call, [&] { return through_libuv(call, "copyfile", uv_fs_copyfile, source, dest, mode); });
+}
+
+// One read or write of the caller's own buffers.
+template <typename Function>
+Result transfer_pinned(const Call& call, const char* syscall, Function function) {
+  struct Args {
+    Arg<int> fd;
+    Arg<int64_t> position;
+  };
+  const auto args = call.args<Args>();
+  const std::vector<Bytes> views = std::move(call.attachment().views);
+  std::vector<uv_buf_t> list(views.size());
+  std::transform(views.begin(), views.end(), list.begin(),
+                 [](const Bytes& view) { return uv_buf_init(view.data(), view.size()); });
+  const Borrowed file(call, args.fd);
+  Result count = -EINTR;
+  while (count == -EINTR) {
+    count = through_libuv(call, syscall, function, file.fd(), list.data(), list.size(),
+                          int64_t{args.position});
+  }
+  return count;
 }
 
 // What cp does with each regular file of a folder. The destinations are attached as data. An
@@ -76,6 +98,10 @@ Result copy_file(const Call& call) {
 }
 
 Result copy_run(const Call& call) { return Run::start<CopyRun>(call); }
+
+Result read_pinned(const Call& call) { return transfer_pinned(call, "read", uv_fs_read); }
+
+Result write_pinned(const Call& call) { return transfer_pinned(call, "write", uv_fs_write); }
 
 Result utimes(const Call& call) {
   struct Args {

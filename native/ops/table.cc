@@ -34,6 +34,8 @@ constexpr std::array kOperations = {
     Entry{"close", ops::close},
     Entry{"readOnce", ops::read_once},
     Entry{"writeOnce", ops::write_once},
+    Entry{"readPinned", ops::read_pinned},
+    Entry{"writePinned", ops::write_pinned},
     Entry{"truncate", ops::truncate},
     Entry{"sync", ops::sync},
     Entry{"fchmod", ops::fchmod},

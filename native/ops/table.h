@@ -20,6 +20,7 @@ Operation walk;                                                 // walk.cc
 Operation remove;                                               // remove.cc
 Operation mkdir, mkdir_all, mkdtemp, rmdir;                     // directory.cc
 Operation copy_file, copy_run, utimes;                          // libuv.cc
+Operation read_pinned, write_pinned;                            // libuv.cc
 Operation access, chmod, chown, link, symlink, rename, unlink;  // path.cc
 Operation readlink, realpath, resolve_links;                    // path.cc
 

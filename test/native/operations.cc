@@ -11,10 +11,12 @@
 
 namespace batchfs {
 
-// These three are libuv's, and so Node's.
+// These are libuv's, and so Node's.
 Result ops::copy_file(const Call& call) { return call.fail("copyfile", ENOSYS); }
 Result ops::copy_run(const Call& call) { return copy_file(call); }
 Result ops::utimes(const Call& call) { return call.fail("utime", ENOSYS); }
+Result ops::read_pinned(const Call& call) { return call.fail("read", ENOSYS); }
+Result ops::write_pinned(const Call& call) { return call.fail("write", ENOSYS); }
 
 namespace {
 

@@ -194,10 +194,11 @@ test("a handle's interrupted read is tried again", async () => {
   const counts = await withFault(`read ${errno.EINTR}`, async ({ batchfs }) => {
     const handle = await batchfs.open('good/3000');
     const results = [await handle.read(Buffer.alloc(9)), await handle.readv([Buffer.alloc(7)], 0)];
+    results.push(await handle.read(Buffer.alloc(2000)));
     await handle.close();
     return results.map(({ bytesRead }) => bytesRead);
   });
-  expect(counts).toEqual([9, 7]);
+  expect(counts).toEqual([9, 7, 2000]);
 });
 
 test.each(['EPERM', 'ENOSYS'])('stat works where statx gives %s', async (code) => {

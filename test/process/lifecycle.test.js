@@ -95,7 +95,7 @@ withSystemMalloc(
       async ({ batchfs, fs, times, until }) => {
         batchfs.configure({ threads: 1, maxThreads: 1 });
         const residentMiB = () => process.memoryUsage.rss() / 2 ** 20;
-        const data = Buffer.alloc(1_000_000, 1);
+        const data = 'x'.repeat(1_000_000); // A Buffer would not be copied.
         await batchfs.writeFile('/dev/null', data);
         const before = residentMiB();
         // The one thread waits here until all the copies have been made.
@@ -104,10 +104,7 @@ withSystemMalloc(
         const grown = residentMiB() - before;
         fs.writeFileSync('fifo', '');
         await Promise.all([blocked, ...writes]);
-        const trickle = setInterval(
-          () => batchfs.writeFile('/dev/null', data.subarray(-50_000)),
-          500,
-        );
+        const trickle = setInterval(() => batchfs.writeFile('/dev/null', data.slice(-50_000)), 500);
         await until(() => residentMiB() < before + 10);
         clearInterval(trickle);
         return grown;

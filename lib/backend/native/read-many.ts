@@ -6,7 +6,7 @@ import { addon } from '../../area/addon.js';
 import { pool } from '../../area/pool.js';
 import { settings } from '../../area/settings.js';
 import { scratch, type Slot } from '../../area/slot.js';
-import { canPinBuffers } from '../../host/versions.js';
+import { canForbidDetaching } from '../../host/versions.js';
 import { untilAborted } from '../../support/abort.js';
 import { MAX_INT32 } from '../../support/arguments.js';
 import { decodeText, filledPart } from '../../support/bytes.js';
@@ -38,7 +38,7 @@ const threads = lazy(() => require('node:worker_threads') as typeof import('node
  * that an addon made, and aborts if one is pinned; so the memory first moves to an ordinary one.
  */
 function pinned(external: ArrayBuffer): ArrayBuffer {
-  if (!canPinBuffers) return external;
+  if (!canForbidDetaching) return external;
   const block = (external as ArrayBuffer & { transfer(): ArrayBuffer }).transfer();
   threads().markAsUntransferable(block);
   return block;

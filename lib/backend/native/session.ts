@@ -1,5 +1,4 @@
 // Requests that follow one another in one slot, which may keep a file open between them.
-import type { Attachable } from '../../area/addon.js';
 import type { Job } from '../../area/job.js';
 import { pool } from '../../area/pool.js';
 import type { Slot } from '../../area/slot.js';
@@ -73,8 +72,10 @@ export class Session {
   }
 
   /** Attaches bytes for the next trip while this one runs. False if there is no slot yet. */
-  prepare(part: number, bytes: Attachable): boolean {
-    return (this.slot ?? this.latest?.slot)?.attach(part, bytes) !== undefined;
+  prepare(attach: Fill): boolean {
+    const slot = this.slot ?? this.latest?.slot;
+    if (slot) attach(slot);
+    return slot !== undefined;
   }
 
   async close(): Promise<void> {

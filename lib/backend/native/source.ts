@@ -1,12 +1,15 @@
-// What a write takes its bytes from. Threads write from a copy anyway, so a text that needs no
-// Buffer of its own gets none.
+// What a write takes its bytes from. A long Buffer is pinned where it is. Anything else is copied
+// anyway, so a text that needs no Buffer of its own gets none.
 import { Buffer } from 'node:buffer';
 
-import { scratch } from '../../area/slot.js';
+import { scratch, type Slot } from '../../area/slot.js';
+import { transferMayReallocate } from '../../host/versions.js';
 import { CallerBytes } from '../../support/arguments.js';
 
 /** The most that is copied for one request. */
 export const CHUNK_BYTES: number = 1024 * 1024;
+/** A shorter copy is too quick to measure beside its write. */
+export const LEAST_PINNED_BYTES: number = 32 * 1024;
 
 export interface Source {
   readonly size: number;
@@ -41,7 +44,23 @@ export function textSource(text: string, encoding: BufferEncoding): Source {
   return new CallerBytes(source.whole() as Uint8Array);
 }
 
-export function partOf(source: Source, start: number, end: number): Uint8Array | string {
+export function mayPin(source: Source, least: number = LEAST_PINNED_BYTES): source is CallerBytes {
+  return source.size >= least && source instanceof CallerBytes && !transferMayReallocate;
+}
+
+function partOf(source: Source, start: number, end: number): Uint8Array | string {
   const whole = source.whole();
+  if (end - start === source.size) return whole;
   return typeof whole === 'string' ? whole.slice(start, end) : whole.subarray(start, end);
+}
+
+export function attachSource(
+  slot: Slot,
+  part: number,
+  source: Source,
+  start = 0,
+  end: number = source.size,
+): Slot {
+  const bytes = partOf(source, start, end);
+  return mayPin(source) && slot.pin(part, bytes as Uint8Array) ? slot : slot.attach(part, bytes);
 }

@@ -4,10 +4,13 @@ import type { Slot } from '../../area/slot.js';
 import type { CallerBytes } from '../../support/arguments.js';
 import type { Reply } from '../../support/reply.js';
 import { count, request } from './request.js';
-import type { Source } from './source.js';
+import { LEAST_PINNED_BYTES, mayPin, type Source } from './source.js';
 
 type Sources = readonly CallerBytes[] | readonly [Source];
 
+const { layout } = addon();
+/** A shorter view is copied as quickly as it is pinned. */
+const LEAST_PINNED_VIEW = 1024;
 const IS_RESULT = 1;
 const ownBytes = (slot: Slot): Buffer => slot.ownBytes();
 
@@ -15,6 +18,12 @@ export function totalSize(buffers: readonly Source[]): number {
   return buffers.reduce((total, bytes) => total + bytes.size, 0);
 }
 
+function pinAll(slot: Slot, sources: readonly Source[]): boolean {
+  if (!sources.every((source) => mayPin(source, LEAST_PINNED_VIEW))) return false;
+  return slot.pinAll(sources.map((source) => source.whole()));
+}
+
+/** After `readPinned` there are no bytes to move. */
 function scatter(slot: Slot, targets: readonly CallerBytes[]): number {
   if (targets.length === 1) {
     slot.copyTo(targets[0].whole());
@@ -33,7 +42,13 @@ export function readOnce(
 ): void {
   request(
     reply,
-    (slot) => slot.call('readOnce', fd, position, totalSize(targets)),
+    (slot) =>
+      slot.call(
+        pinAll(slot, targets) ? 'readPinned' : 'readOnce',
+        fd,
+        position,
+        totalSize(targets),
+      ),
     (slot) => scatter(slot, targets),
   );
 }
@@ -55,7 +70,9 @@ export function writeOnce(
   position: number,
 ): void {
   const size = totalSize(sources);
-  const fill = (slot: Slot): void =>
-    slot.attach(addon().layout.data, joined(sources)).call('writeOnce', fd, position);
+  const fill = (slot: Slot): void => {
+    if (size >= LEAST_PINNED_BYTES && pinAll(slot, sources)) slot.call('writePinned', fd, position);
+    else slot.attach(layout.data, joined(sources)).call('writeOnce', fd, position);
+  };
   request(reply, fill, count, size);
 }

@@ -1,7 +1,8 @@
-// Writing a whole file. Threads write from a copy, a chunk at a time (native/ops/write.cc).
+// Writing a whole file. Threads write it a chunk at a time (native/ops/write.cc).
 import { Buffer } from 'node:buffer';
 
-import { addon, type Attachable } from '../../area/addon.js';
+import { addon } from '../../area/addon.js';
+import { pool } from '../../area/pool.js';
 import { settings } from '../../area/settings.js';
 import type { Slot } from '../../area/slot.js';
 import type { Abortable } from '../../support/abort.js';
@@ -13,7 +14,7 @@ import { warnNotSynced } from '../../host/system-error.js';
 import { Turnstile } from '../../support/turnstile.js';
 import { Request, setSubject, type Subject, submit } from './request.js';
 import { Session } from './session.js';
-import { CHUNK_BYTES, partOf, type Source, textSource } from './source.js';
+import { attachSource, CHUNK_BYTES, mayPin, type Source, textSource } from './source.js';
 
 export type Chunks = Iterable<unknown> | AsyncIterable<unknown>;
 
@@ -30,6 +31,7 @@ export interface Writing {
 }
 
 const { layout } = addon();
+const LONE_WRITE_CHUNKS = 8;
 const NO_BYTES = new CallerBytes(Buffer.alloc(0));
 
 /** A write of several chunks holds its descriptor while no thread is at it. */
@@ -51,6 +53,7 @@ function decode({ ret, path }: Slot): void {
 }
 
 class ChunkedWrite {
+  private static underWay = 0;
   private readonly session: Session;
   private part = layout.moreData;
 
@@ -60,29 +63,47 @@ class ChunkedWrite {
 
   /** Runs `steps` in its turn, and leaves no file open or half made. */
   run(steps: () => Promise<void>): Promise<void> {
-    const task = (): Promise<void> => steps().finally(() => this.session.close());
+    const task = (): Promise<void> => {
+      ChunkedWrite.underWay++;
+      return steps().finally(() => {
+        ChunkedWrite.underWay--;
+        return this.session.close();
+      });
+    };
     return typeof this.writing.subject === 'number' ? task() : openFiles.run(task);
   }
 
-  /** In order, so that no reader sees a hole. Each chunk is copied while the last is being written. */
+  /**
+   * A pinned chunk costs nothing but its trip, so a lone write takes long ones. Many at once would
+   * keep every thread from other calls for too long.
+   */
+  private chunkBytes(isPinned: boolean): number {
+    if (!isPinned || this.writing.signal) return CHUNK_BYTES;
+    return CHUNK_BYTES * Math.ceil(LONE_WRITE_CHUNKS / ChunkedWrite.underWay);
+  }
+
+  /** In order, so that no reader sees a hole. Each chunk is attached while the last is being written. */
   async write(bytes: Source, isLast: boolean): Promise<void> {
     const { session, writing } = this;
+    const isPinned = mayPin(bytes) && pool().engine.canPin(bytes.whole());
     let previous: Promise<void> | undefined;
+    let attached = 0;
     try {
-      for (let at = 0; at === 0 || at < bytes.size; at += CHUNK_BYTES) {
-        const end = Math.min(at + CHUNK_BYTES, bytes.size);
-        const chunk = (): Attachable => partOf(bytes, at, end);
+      do {
+        const at = attached;
+        const end = (attached = Math.min(at + this.chunkBytes(isPinned), bytes.size));
         const part = (this.part = this.part === layout.data ? layout.moreData : layout.data);
-        const isPrepared = session.prepare(part, chunk());
+        const attach = (slot: Slot): Slot => attachSource(slot, part, bytes, at, end);
+        const isPrepared = session.prepare(attach);
         if (previous) await previous;
         throwIfAborted(writing.signal);
         const manner = writing.manner | (isLast && end === bytes.size ? 0 : layout.moreToCome);
         previous = session.trip(
-          (slot) => fill(isPrepared ? slot : slot.attach(part, chunk()), writing, manner, part),
+          (slot) => fill(isPrepared ? slot : attach(slot), writing, manner, part),
           decode,
           end - at,
         );
-      }
+      } while (attached < bytes.size);
     } finally {
       await previous;
     }
@@ -99,7 +120,7 @@ export function writeFile(reply: Reply<void>, data: string | CallerBytes, writin
     );
   }
   const attachAndFill = (slot: Slot): void =>
-    fill(slot.attach(layout.data, bytes.whole()), writing, writing.manner, layout.data);
+    fill(attachSource(slot, layout.data, bytes), writing, writing.manner, layout.data);
   const job = new Request(reply, attachAndFill, decode, bytes.size);
   job.origin = writing.origin;
   submit(job);
