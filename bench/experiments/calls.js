@@ -1,4 +1,4 @@
-// Every other pooled call, and every file size, awaited one at a time: batchfs's worst case.
+// Every other pooled call, and every file size: batchfs's worst cases. One at a time unless marked.
 const assert = require('node:assert');
 const fs = require('node:fs');
 
@@ -16,6 +16,9 @@ const SIZES = {
   '16 MiB': 16 * MIB,
   '256 MiB': 256 * MIB,
 };
+
+const WIDTH = 64;
+const WIDE_SIZES = ['4 KiB', '100 KiB', '300 KiB', '1 MiB'];
 
 /** Each leaves things as it found them, and returns something for the two sides to agree on. */
 const CALLS = {
@@ -62,41 +65,89 @@ async function ratio(sides, repeat, run, inspect = (result) => result) {
   return median(samples[1]) / median(samples[0]);
 }
 
-/** Each check spoils what it has checked, so that the next side has to do the work again. */
+// Each check spoils what it has checked, so that the next side has to do the work again.
+function isData(bytes, data) {
+  assert(data.equals(bytes));
+  bytes.subarray(0, 1).fill(0);
+}
+
+function holdsData(path, data) {
+  assert(data.equals(fs.readFileSync(path)));
+  fs.writeFileSync(path, '?', { flag: 'r+' });
+}
+
 async function measureSize(sides, name, size) {
   const data = Buffer.alloc(size, 'batchfs');
   const repeat = Math.max(Math.min(Math.floor((32 * MIB) / size), 200), 1);
-  const isData = (bytes) => {
-    assert(data.equals(bytes));
-    bytes.subarray(0, 1).fill(0);
-  };
-  const holdsData = (path) => () => {
-    assert(data.equals(fs.readFileSync(path)));
-    fs.writeFileSync(path, '?', { flag: 'r+' });
-  };
+  const written = (path) => () => holdsData(path, data);
   const ratios = {};
   const time = async (call, run, inspect) => {
     ratios[`${call}, ${name}`] = await ratio(sides, repeat, run, inspect);
   };
 
-  await time('writeFile', (api) => api.writeFile('sized', data), holdsData('sized'));
+  await time('writeFile', (api) => api.writeFile('sized', data), written('sized'));
   if (size <= 16 * MIB) {
     const text = String(data);
-    await time('writeFile of text', (api) => api.writeFile('sized', text), holdsData('sized'));
+    await time('writeFile of text', (api) => api.writeFile('sized', text), written('sized'));
   }
   fs.writeFileSync('sized', data);
-  await time('readFile', (api) => api.readFile('sized'), isData);
+  await time(
+    'readFile',
+    (api) => api.readFile('sized'),
+    (bytes) => isData(bytes, data),
+  );
   fs.rmSync('sized');
   if (size === 0 || size > MIB) return ratios;
 
-  await time('handle.write', (_, handle) => handle.write(data, 0, size, 0), holdsData('file'));
+  await time('handle.write', (_, handle) => handle.write(data, 0, size, 0), written('file'));
   fs.writeFileSync('file', data);
   const target = Buffer.alloc(size);
   await time(
     'handle.read',
     (_, handle) => handle.read(target, 0, size, 0),
-    () => isData(target),
+    () => isData(target, data),
   );
+  return ratios;
+}
+
+/** Each of the calls has a file and a buffer of its own. */
+async function measureWide(apis, name, size) {
+  const lanes = Array.from({ length: WIDTH }, (_, lane) => ({
+    path: `wide${lane}`,
+    data: Buffer.alloc(size, `lane ${lane}`),
+    target: Buffer.alloc(size),
+  }));
+  const fillFiles = () => lanes.forEach(({ path, data }) => fs.writeFileSync(path, data));
+  fillFiles();
+  const sides = [];
+  for (const api of apis) {
+    sides.push({ api, handle: await Promise.all(lanes.map(({ path }) => api.open(path, 'r+'))) });
+  }
+  const repeat = Math.min(Math.ceil((32 * MIB) / size / WIDTH), 20);
+  const ratios = {};
+  const time = async (call, run, check) => {
+    const runAll = (api, handles) =>
+      Promise.all(lanes.map((lane, n) => run(api, handles[n], lane)));
+    const checkAll = (results) => lanes.forEach((lane, n) => check(lane, results[n]));
+    ratios[`${call}, ${name}, ${WIDTH} at once`] = await ratio(sides, repeat, runAll, checkAll);
+  };
+  const isWritten = ({ path, data }) => holdsData(path, data);
+
+  await time('writeFile', (api, _, { path, data }) => api.writeFile(path, data), isWritten);
+  await time('handle.write', (_, handle, { data }) => handle.write(data, 0, size, 0), isWritten);
+  fillFiles();
+  await time(
+    'readFile',
+    (api, _, { path }) => api.readFile(path),
+    ({ data }, bytes) => isData(bytes, data),
+  );
+  await time(
+    'handle.read',
+    (_, handle, { target }) => handle.read(target, 0, size, 0),
+    ({ data, target }) => isData(target, data),
+  );
+  for (const handle of sides.flatMap((side) => side.handle)) await handle.close();
+  for (const { path } of lanes) fs.rmSync(path);
   return ratios;
 }
 
@@ -115,6 +166,8 @@ async function measure({ folder }) {
   for (const [name, size] of Object.entries(SIZES)) {
     Object.assign(ratios, await measureSize(sides, name, size));
   }
+  const apis = sides.map(({ api }) => api);
+  for (const name of WIDE_SIZES) Object.assign(ratios, await measureWide(apis, name, SIZES[name]));
   return ratios;
 }
 
