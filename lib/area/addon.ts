@@ -75,7 +75,6 @@ export interface Engine {
   /** async_syscall_wakeup. */
   wakeup(): number;
   threads(): number;
-  canPin(view: Uint8Array): boolean;
 
   /** Copies bytes to where a thread can safely use them. */
   attach(slot: number, part: number, bytes: Attachable): void;
@@ -116,6 +115,7 @@ interface Exports {
   readonly isMainThread: boolean;
   /** Reports an error as uncaught. */
   readonly raise: (error: unknown) => void;
+  readonly canPin: (view: ArrayBufferView) => boolean;
   /** `onResults` returns true to be called again, once ticks and promise jobs have run. */
   readonly Engine: new (onResults: () => boolean) => Engine;
 }

@@ -1,6 +1,6 @@
 // The calls on a descriptor that a handle's methods and the callbacks have in common.
 import { onSubject } from '../backend/native/paths.js';
-import { type Source, textSource } from '../backend/native/source.js';
+import { canPin, type Source, textSource } from '../backend/native/source.js';
 import { stat } from '../backend/native/stat.js';
 import { readOnce, totalSize, writeOnce } from '../backend/native/transfer.js';
 import { CallerBytes, checkBytes, checkEncoding, checkMode } from '../support/arguments.js';
@@ -9,8 +9,10 @@ import type { Reply } from '../support/reply.js';
 import { type Call, passToNode } from './call.js';
 import { id, seconds, truncatedLength, wantsBigint } from './options.js';
 
-/** Above this there is little to save, and a copy would cost more than the trip through libuv. */
+/** Above this, a copy of the bytes would cost more than the trip through libuv. */
 export const MAX_TRANSFER_BYTES = 128 * 1024;
+/** Above this, the trip is too small a part of the time to matter. */
+const MAX_PINNED_BYTES = 512 * 1024;
 /** IOV_MAX: Node splits or cuts a longer list. */
 const MAX_BUFFERS = 1024;
 
@@ -18,18 +20,22 @@ function position(value: unknown): number {
   return checkInteger(value ?? -1, 'position', -1);
 }
 
+function isPooledSize(view: ArrayBufferView, size: number): boolean {
+  return size <= MAX_TRANSFER_BYTES || (size <= MAX_PINNED_BYTES && canPin(view));
+}
+
 /** To be asked before a call is tried: a `passToNode` would add a tenth to such a transfer's time. */
 export function isLargeSpan(view: unknown, length: unknown): boolean {
   if (!ArrayBuffer.isView(view)) return false;
-  return (typeof length === 'number' ? length : view.byteLength) > MAX_TRANSFER_BYTES;
+  return !isPooledSize(view, typeof length === 'number' ? length : view.byteLength);
 }
 
 function span(view: unknown, offset: unknown, length: unknown): CallerBytes[] {
   if (!ArrayBuffer.isView(view)) passToNode();
   const start = checkInteger(offset ?? 0, 'offset', 0, view.byteLength);
   const room = view.byteLength - start;
-  const size = checkInteger(length ?? room, 'length', 1, Math.min(room, MAX_TRANSFER_BYTES));
-  return [new CallerBytes(view, start, size)];
+  const size = checkInteger(length ?? room, 'length', 1, room);
+  return isPooledSize(view, size) ? [new CallerBytes(view, start, size)] : passToNode();
 }
 
 function ofPooledSize<T extends readonly Source[]>(sources: T): T {

@@ -1,5 +1,6 @@
 // What the addon exports: the numbers that both languages share, and the Engine class.
 #include "binding/engine.h"
+#include "binding/pin.h"
 #include "ops/listing.h"
 #include "ops/run.h"
 #include "ops/table.h"
@@ -83,6 +84,10 @@ std::string describe() {
 // Reports an error as uncaught, from where we stand: inside the async context that threw it.
 void raise_uncaught(const Napi::CallbackInfo& info) { napi_fatal_exception(info.Env(), info[0]); }
 
+Napi::Value is_pinnable(const Napi::CallbackInfo& info) {
+  return Napi::Boolean::New(info.Env(), can_pin(info[0]));
+}
+
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   const auto probe = std::make_shared<char>();
   expose(env, probe, probe.get(), 1);  // A host that bans external buffers fails the load here.
@@ -93,6 +98,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("isMainThread", loop == uv_default_loop());
   exports.Set("description", describe());
   exports.Set("raise", Napi::Function::New<raise_uncaught>(env));
+  exports.Set("canPin", Napi::Function::New<is_pinnable>(env));
   exports.Set("Engine", Engine::define(env));
   return exports;
 }

@@ -85,7 +85,6 @@ Napi::Function Engine::define(Napi::Env env) {
                          InstanceMethod<&Engine::configure>("configure"),
                          InstanceMethod<&Engine::wakeup>("wakeup"),
                          InstanceMethod<&Engine::threads>("threads"),
-                         InstanceMethod<&Engine::can_pin>("canPin"),
                          InstanceMethod<&Engine::attach>("attach"),
                          InstanceMethod<&Engine::pin>("pin"),
                          InstanceMethod<&Engine::pin_all>("pinAll"),
@@ -191,16 +190,6 @@ Napi::Value Engine::threads(const Info& info) {
   return Napi::Number::New(info.Env(), pool_->crew.size());
 }
 
-// A Worker's end frees the memory of other addons' buffers, whoever holds a share of it.
-std::optional<Bytes> Engine::pinned(const Napi::Value& view) const {
-  return context_->mortal ? std::nullopt : pin_bytes(view);
-}
-
-Napi::Value Engine::can_pin(const Info& info) {
-  return or_throw(
-      info, [&](Napi::Env env) { return Napi::Boolean::New(env, pinned(info[0]).has_value()); });
-}
-
 Attachment& Engine::attachment(const Info& info) const {
   const uint64_t index = integer(info[0]);
   if (index >= context_->slots()) throw Napi::RangeError::New(info.Env(), "No such slot");
@@ -216,7 +205,7 @@ Napi::Value Engine::attach(const Info& info) {
 
 Napi::Value Engine::pin(const Info& info) {
   return or_throw(info, [&](Napi::Env env) {
-    std::optional<Bytes> bytes = pinned(info[2]);
+    std::optional<Bytes> bytes = pin_bytes(info[2]);
     if (bytes) attachment(info).parts[integer(info[1]) % kParts] = std::move(*bytes);
     return Napi::Boolean::New(env, bytes.has_value());
   });
@@ -227,7 +216,7 @@ Napi::Value Engine::pin_all(const Info& info) {
     const auto list = info[1].As<Napi::Array>();
     std::vector<Bytes> views(list.Length());
     for (uint32_t at = 0; at < views.size(); ++at) {
-      std::optional<Bytes> bytes = pinned(list.Get(at));
+      std::optional<Bytes> bytes = pin_bytes(list.Get(at));
       if (!bytes) return Napi::Boolean::New(env, false);
       views[at] = std::move(*bytes);
     }

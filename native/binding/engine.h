@@ -3,7 +3,6 @@
 
 #include <napi.h>
 
-#include <optional>
 #include <unordered_map>
 
 #include "binding/loop_link.h"
@@ -32,8 +31,6 @@ class Engine final : public Napi::ObjectWrap<Engine>, private LoopLink::Client {
   void configure(const Info& info);
   Napi::Value wakeup(const Info& info);
   Napi::Value threads(const Info& info);
-  std::optional<Bytes> pinned(const Napi::Value& view) const;
-  Napi::Value can_pin(const Info& info);
 
   // These take a slot's number first.
   Attachment& attachment(const Info& info) const;

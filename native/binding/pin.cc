@@ -2,6 +2,8 @@
 // That belongs to V8's BackingStore, of which V8 hands out shares as a std::shared_ptr.
 #include "binding/pin.h"
 
+#include <uv.h>
+
 #include <array>
 #include <atomic>
 
@@ -57,23 +59,36 @@ struct Pin {
   const HostShare store;
 };
 
+// A Worker's end frees the memory of other addons' buffers, whoever holds a share of it.
+bool host_can_pin(napi_env env) {
+  uv_loop_t* loop = nullptr;
+  napi_get_uv_event_loop(env, &loop);
+  return kCountsAreAtomic && &backing_store != nullptr && &is_resizable != nullptr &&
+         &takes_gnu_shared_ptr != nullptr && loop == uv_default_loop();
+}
+
+// Null for one that is shared, and for a view that is not a typed array.
+napi_value buffer_of(const Napi::Value& view) {
+  napi_value buffer = nullptr;
+  napi_get_typedarray_info(view.Env(), view, nullptr, nullptr, nullptr, &buffer, nullptr);
+  return buffer != nullptr && Napi::Value(view.Env(), buffer).IsArrayBuffer() ? buffer : nullptr;
+}
+
 }  // namespace
 
+bool can_pin(const Napi::Value& view) {
+  napi_value buffer = host_can_pin(view.Env()) ? buffer_of(view) : nullptr;
+  if (buffer == nullptr) return false;
+  const HostShare store = backing_store(buffer);
+  return store.object != nullptr && !is_resizable(store.object);
+}
+
 std::optional<Bytes> pin_bytes(const Napi::Value& view) {
-  const bool host_can = kCountsAreAtomic && &backing_store != nullptr && &is_resizable != nullptr &&
-                        &takes_gnu_shared_ptr != nullptr;
-  size_t size = 0;
   void* bytes = nullptr;
-  napi_value buffer = nullptr;
-  if (!host_can ||
-      napi_get_typedarray_info(view.Env(), view, nullptr, &size, &bytes, &buffer, nullptr) !=
-          napi_ok ||
-      size == 0 || !Napi::Value(view.Env(), buffer).IsArrayBuffer()) {
+  size_t size = 0;
+  if (!can_pin(view) || napi_get_buffer_info(view.Env(), view, &bytes, &size) != napi_ok)
     return std::nullopt;
-  }
-  auto held = std::make_shared<Pin>(buffer);
-  if (is_resizable(held->store.object)) return std::nullopt;
-  return Bytes::cut(std::move(held), static_cast<char*>(bytes), size);
+  return Bytes::cut(std::make_shared<Pin>(buffer_of(view)), static_cast<char*>(bytes), size);
 }
 
 }  // namespace batchfs

@@ -8,9 +8,11 @@
 
 namespace batchfs {
 
-// A Uint8Array's own bytes, which stay allocated while the result lives, even if JavaScript
-// detaches the buffer and drops it. Nothing if the buffer could shrink, is shared, or the host
-// cannot do it.
+// Not if its buffer could shrink or is shared, in a Worker, or where the host lacks the means.
+bool can_pin(const Napi::Value& view);
+
+// The view's own bytes, which stay allocated while the result lives, even if JavaScript detaches
+// the buffer and drops it.
 std::optional<Bytes> pin_bytes(const Napi::Value& view);
 
 }  // namespace batchfs

@@ -45,14 +45,14 @@ describe.each(Object.keys(BUFFERS))('a view of %s', (kind) => {
           );
           seen.push([outcome, ...views.map(allOf)]);
         };
-        for (const size of [KIB - 8, KIB, 32 * KIB, 64 * KIB]) {
+        for (const size of [KIB - 8, 8 * KIB + 8, 32 * KIB, 512 * KIB, 512 * KIB + 16]) {
           for (const [from, to, position] of [
             [fd, fd, null],
             [fd, fd, 99_000],
             [fd, fd, 1e6],
             [writeOnly, readOnly, 0],
           ]) {
-            const one = viewOf(kind, size, DataView);
+            const one = viewOf(kind, size, position === 1e6 ? DataView : Uint16Array);
             const list = [viewOf('an ArrayBuffer', size), viewOf(kind, size, Float64Array)];
             await note([one], api.read(from, one, 8, size - 8, position));
             await note(list, api.readv(from, list, position));

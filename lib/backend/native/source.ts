@@ -2,6 +2,7 @@
 // anyway, so a text that needs no Buffer of its own gets none.
 import { Buffer } from 'node:buffer';
 
+import { addon } from '../../area/addon.js';
 import { scratch, type Slot } from '../../area/slot.js';
 import { transferMayReallocate } from '../../host/versions.js';
 import { CallerBytes } from '../../support/arguments.js';
@@ -46,6 +47,11 @@ export function textSource(text: string, encoding: BufferEncoding): Source {
 
 export function mayPin(source: Source, least: number = LEAST_PINNED_BYTES): source is CallerBytes {
   return source.size >= least && source instanceof CallerBytes && !transferMayReallocate;
+}
+
+/** For a choice that must be made before there is a slot. */
+export function canPin(view: ArrayBufferView): boolean {
+  return !transferMayReallocate && addon().canPin(view);
 }
 
 function partOf(source: Source, start: number, end: number): Uint8Array | string {

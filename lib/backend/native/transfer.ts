@@ -11,6 +11,7 @@ type Sources = readonly CallerBytes[] | readonly [Source];
 const { layout } = addon();
 /** A shorter view is copied as quickly as it is pinned. */
 const LEAST_PINNED_VIEW = 1024;
+const LEAST_PINNED_READ = 8 * 1024;
 const IS_RESULT = 1;
 const ownBytes = (slot: Slot): Buffer => slot.ownBytes();
 
@@ -40,17 +41,12 @@ export function readOnce(
   targets: readonly CallerBytes[],
   position: number,
 ): void {
-  request(
-    reply,
-    (slot) =>
-      slot.call(
-        pinAll(slot, targets) ? 'readPinned' : 'readOnce',
-        fd,
-        position,
-        totalSize(targets),
-      ),
-    (slot) => scatter(slot, targets),
-  );
+  const size = totalSize(targets);
+  const fill = (slot: Slot): void => {
+    const isPinned = size >= LEAST_PINNED_READ && pinAll(slot, targets);
+    slot.call(isPinned ? 'readPinned' : 'readOnce', fd, position, size);
+  };
+  request(reply, fill, (slot) => scatter(slot, targets));
 }
 
 /** Into a Buffer of its own, of the size that was read. */

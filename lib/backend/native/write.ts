@@ -2,7 +2,6 @@
 import { Buffer } from 'node:buffer';
 
 import { addon } from '../../area/addon.js';
-import { pool } from '../../area/pool.js';
 import { settings } from '../../area/settings.js';
 import type { Slot } from '../../area/slot.js';
 import type { Abortable } from '../../support/abort.js';
@@ -14,7 +13,7 @@ import { warnNotSynced } from '../../host/system-error.js';
 import { Turnstile } from '../../support/turnstile.js';
 import { Request, setSubject, type Subject, submit } from './request.js';
 import { Session } from './session.js';
-import { attachSource, CHUNK_BYTES, mayPin, type Source, textSource } from './source.js';
+import { attachSource, canPin, CHUNK_BYTES, mayPin, type Source, textSource } from './source.js';
 
 export type Chunks = Iterable<unknown> | AsyncIterable<unknown>;
 
@@ -85,7 +84,7 @@ class ChunkedWrite {
   /** In order, so that no reader sees a hole. Each chunk is attached while the last is being written. */
   async write(bytes: Source, isLast: boolean): Promise<void> {
     const { session, writing } = this;
-    const isPinned = mayPin(bytes) && pool().engine.canPin(bytes.whole());
+    const isPinned = mayPin(bytes) && canPin(bytes.whole());
     let previous: Promise<void> | undefined;
     let attached = 0;
     try {
