@@ -55,8 +55,8 @@ const STEPS = [
     10,
     async (_, { path, data }) => {
       const handle = await batchfs.open(path);
-      const { bytesRead, buffer } = await handle.read(Buffer.alloc(100), 0, 100, 0);
-      assert(buffer.subarray(0, bytesRead).equals(data.subarray(0, 100)));
+      const { bytesRead, buffer } = await handle.read(Buffer.alloc(10_000), 0, 10_000, 0);
+      assert(buffer.subarray(0, bytesRead).equals(data.subarray(0, 10_000)));
       await handle.close();
       return 3;
     },

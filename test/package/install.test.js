@@ -83,8 +83,10 @@ describe('from the tarball, without scripts', () => {
       ).toEqual([]);
     });
 
-    test.each(['glibc', 'musl'])('for %s lets Node adopt results, if it can', (libc) => {
-      expect(inspect(libc, 'nm', '--dynamic', '--demangle')).toContain(' w node::Buffer::New(');
+    test.each(['glibc', 'musl'])('for %s adopts and pins buffers, if Node can', (libc) => {
+      const symbols = inspect(libc, 'nm', '--dynamic', '--demangle');
+      expect(symbols).toContain(' w node::Buffer::New(');
+      expect(symbols).toContain(' w v8::ArrayBuffer::GetBackingStore(');
     });
 
     test("for musl needs only symbols of musl's and of Node's", () => {

@@ -30,6 +30,13 @@ assert.deepEqual(
 );
 
 assert.equal(await text(createReadStream(paths[1])), contents[1]);
+// Long enough to be pinned, which shares a count with the host's own C++ library.
+const long = Buffer.alloc(100_000);
+const fd = fs.openSync(paths[1]);
+await promisify(fs.read)(fd, long, 0, long.length, 0);
+fs.closeSync(fd);
+await batchfs.writeFile(paths[0], long);
+assert.equal(await batchfs.readFile(paths[0], 'utf8'), contents[1].slice(0, long.length));
 assert.equal((await promisify(stat)(paths[2])).size, 4);
 
 const server = createServer(serveStatic(folder)).listen(0, '127.0.0.1');
