@@ -21,6 +21,15 @@ test.each(Object.keys(TEXTS))('%s is written as in Node, at every size', (name) 
   ),
 );
 
+test.each(['utf8', 'UTF-8', 'utf16le'])(
+  'an iterable of texts in %s is written as in Node',
+  (encoding) =>
+    expectSameAsNode({}, (api, at) => {
+      const texts = Object.values(TEXTS).flatMap((text) => [text(3), '', text(CHUNK + 1)]);
+      return api.writeFile(at('new'), [...texts, '\ud83d', '\ude00', Buffer.from('end')], encoding);
+    }),
+);
+
 test.each(['utf8', 'UTF-8', 'latin1', 'ascii', 'utf16le', 'base64'])(
   'a descriptor takes every kind of text in %s as in Node',
   (encoding) =>

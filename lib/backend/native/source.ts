@@ -36,9 +36,7 @@ class Utf8Text implements Source {
 }
 
 export function textSource(text: string, encoding: BufferEncoding): Source {
-  if (encoding !== 'utf8' && encoding !== 'utf-8') {
-    return new CallerBytes(Buffer.from(text, encoding));
-  }
+  if (!/^utf-?8$/i.test(encoding)) return new CallerBytes(Buffer.from(text, encoding));
   const source = new Utf8Text(text, Buffer.byteLength(text));
   // Otherwise the whole text would be encoded for each chunk.
   if (source.isAscii || source.size <= CHUNK_BYTES) return source;

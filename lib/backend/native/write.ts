@@ -125,6 +125,13 @@ export function writeFile(reply: Reply<void>, data: string | CallerBytes, writin
   submit(job);
 }
 
+function sourceOf(chunk: unknown, encoding: BufferEncoding): Source {
+  if (typeof chunk === 'string') return textSource(chunk, encoding);
+  return new CallerBytes(
+    ArrayBuffer.isView(chunk) ? chunk : Buffer.from(chunk as string, encoding),
+  );
+}
+
 /** As in Node, the file is opened before the first chunk is asked for. */
 export function writeChunks(reply: Reply<void>, chunks: Chunks, writing: Writing): void {
   const { subject, encoding, signal } = writing;
@@ -139,9 +146,7 @@ export function writeChunks(reply: Reply<void>, chunks: Chunks, writing: Writing
     await chunked.write(NO_BYTES, false);
     try {
       for (let step; !(step = await next()).done;) {
-        const chunk: unknown = step.value;
-        const view = ArrayBuffer.isView(chunk) ? chunk : Buffer.from(chunk as string, encoding);
-        await chunked.write(new CallerBytes(view), false);
+        await chunked.write(sourceOf(step.value, encoding), false);
         throwIfAborted(signal);
       }
     } finally {
