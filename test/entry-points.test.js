@@ -35,6 +35,19 @@ test("the public names are Node's and these, for require and import alike", asyn
   ]);
 });
 
+test("each function of batchfs/fs has the name, the length and the prototype that Node's has", async () => {
+  const [ours, theirs] = await inChild(({ batchFs, fs }) =>
+    [batchFs(), fs].map((module) =>
+      Object.keys(fs)
+        .filter((key) => /^[a-z]/.test(key) && typeof fs[key] === 'function')
+        .map((key) => module[key])
+        .map((fn) => [fn.name, fn.length, fn.prototype?.constructor === fn]),
+    ),
+  );
+  expect(ours).toEqual(theirs);
+  expect(ours).toContainEqual(['rename', 3, true]);
+});
+
 test('the internals cannot be imported', async () => {
   const { stderr } = await runNode(['-e', 'require("batchfs/dist/core.js")']);
   expect(stderr).toContain('ERR_PACKAGE_PATH_NOT_EXPORTED');

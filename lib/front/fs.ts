@@ -23,7 +23,7 @@ function onPool(options: unknown): unknown {
 
 function streamMaker(name: string): AnyFunction | undefined {
   const holder = callbackHolder(name);
-  const make: AnyFunction = (path, given) => {
+  const make: AnyFunction = function (path, given) {
     const options = onPool(given);
     const stream = holder[name](path, options);
     if (name === 'createReadStream' && options !== given) poolChunks(stream);

@@ -77,8 +77,10 @@ function promiseStandIn(name: string, holder: Functions): StandIn {
 function callbackStandIn(name: string, holder: Functions, key = name): StandIn {
   const original = holder[key];
   const route = new Route(name, () => holder[key], loadCallback);
-  const fn = (...args: unknown[]): unknown =>
-    route.pooled?.(args) ? undefined : route.passOn(holder, args);
+  // Not an arrow: Node's have a `prototype`, which a wrapper may extend or inherit from.
+  const fn = function (...args: unknown[]): unknown {
+    return route.pooled?.(args) ? undefined : route.passOn(holder, args);
+  };
   inPlaceOf(original, fn);
 
   // These tell util.promisify what shape the result has.

@@ -83,6 +83,12 @@ const STORIES = {
     return Promise.all(times(50, (n) => storage.run(n, contextOf, CALLS[n % 5])));
   },
 
+  async 'a function may be called with `new`'({ fs }) {
+    const { pipeline } = require('node:stream/promises');
+    await pipeline(new fs.createReadStream('file'), new fs.createWriteStream('copy'));
+    return await new Promise((done) => new fs.readFile('copy', 'utf8', (...given) => done(given)));
+  },
+
   async 'util.promisify gives its special shapes'({ fs }) {
     const { promisify } = require('node:util');
     const fd = await promisify(fs.open)('file', 'r+');
