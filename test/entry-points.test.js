@@ -35,17 +35,17 @@ test("the public names are Node's and these, for require and import alike", asyn
   ]);
 });
 
-test("each function of batchfs/fs has the name, the length and the prototype that Node's has", async () => {
+test("each function of batchfs/fs has the name and the length of Node's", async () => {
   const [ours, theirs] = await inChild(({ batchFs, fs }) =>
     [batchFs(), fs].map((module) =>
       Object.keys(fs)
         .filter((key) => /^[a-z]/.test(key) && typeof fs[key] === 'function')
         .map((key) => module[key])
-        .map((fn) => [fn.name, fn.length, fn.prototype?.constructor === fn]),
+        .map((fn) => [fn.name, fn.length]),
     ),
   );
   expect(ours).toEqual(theirs);
-  expect(ours).toContainEqual(['rename', 3, true]);
+  expect(ours).toContainEqual(['rename', 3]);
 });
 
 test('the internals cannot be imported', async () => {

@@ -77,10 +77,11 @@ function promiseStandIn(name: string, holder: Functions): StandIn {
 function callbackStandIn(name: string, holder: Functions, key = name): StandIn {
   const original = holder[key];
   const route = new Route(name, () => holder[key], loadCallback);
-  // Not an arrow: Node's have a `prototype`, which a wrapper may extend or inherit from.
+  // Bound, so that it takes `new` as Node's does, but has no `prototype`: copying that costs a
+  // program that calls util.promisify for each call a twentieth of its time.
   const fn = function (...args: unknown[]): unknown {
     return route.pooled?.(args) ? undefined : route.passOn(holder, args);
-  };
+  }.bind(undefined);
   inPlaceOf(original, fn);
 
   // These tell util.promisify what shape the result has.
