@@ -194,11 +194,12 @@ test("a handle's interrupted read is tried again", async () => {
   const counts = await withFault(`read ${errno.EINTR}`, async ({ batchfs }) => {
     const handle = await batchfs.open('good/3000');
     const results = [await handle.read(Buffer.alloc(9)), await handle.readv([Buffer.alloc(7)], 0)];
-    results.push(await handle.read(Buffer.alloc(2000)));
+    // The second is long enough to be pinned, and gets the rest of the file.
+    for (const size of [2000, 10_000]) results.push(await handle.read(Buffer.alloc(size)));
     await handle.close();
     return results.map(({ bytesRead }) => bytesRead);
   });
-  expect(counts).toEqual([9, 7, 2000]);
+  expect(counts).toEqual([9, 7, 2000, 991]);
 });
 
 test.each(['EPERM', 'ENOSYS'])('stat works where statx gives %s', async (code) => {
