@@ -23,6 +23,7 @@ function onPool(options: unknown): unknown {
 
 function streamMaker(name: string): AnyFunction | undefined {
   const holder = callbackHolder(name);
+  // Not an arrow: programs write `new fs.createReadStream()`.
   const make: AnyFunction = function (path, given) {
     const options = onPool(given);
     const stream = holder[name](path, options);

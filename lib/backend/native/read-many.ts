@@ -35,9 +35,9 @@ const threads = lazy(() => require('node:worker_threads') as typeof import('node
 
 /**
  * So that detaching one result cannot empty its neighbours. As it ends, Node detaches each buffer
- * that an addon made, and aborts if one is pinned; so the memory first moves to an ordinary one.
+ * that an addon made, and aborts if one is marked; so the memory first moves to an ordinary one.
  */
-function pinned(external: ArrayBuffer): ArrayBuffer {
+function undetachable(external: ArrayBuffer): ArrayBuffer {
   if (!canForbidDetaching) return external;
   const block = (external as ArrayBuffer & { transfer(): ArrayBuffer }).transfer();
   threads().markAsUntransferable(block);
@@ -140,7 +140,7 @@ export class ReadMany extends Runs<Content> {
     const { encoding } = this.control;
     const block = table[at + rowBlock];
     if (block >= 0) {
-      const memory = (this.blocks[block] = pinned(slot.engine.block(slot.index, block)));
+      const memory = (this.blocks[block] = undetachable(slot.engine.block(slot.index, block)));
       return Buffer.from(memory, table[at + rowOffset], table[at + rowRet]);
     }
     const into = isRange(item) ? item.into : undefined;

@@ -125,7 +125,7 @@ export function writeFile(reply: Reply<void>, data: string | CallerBytes, writin
   submit(job);
 }
 
-function sourceOf(chunk: unknown, encoding: BufferEncoding): Source {
+function chunkSource(chunk: unknown, encoding: BufferEncoding): Source {
   if (typeof chunk === 'string') return textSource(chunk, encoding);
   return new CallerBytes(
     ArrayBuffer.isView(chunk) ? chunk : Buffer.from(chunk as string, encoding),
@@ -146,7 +146,7 @@ export function writeChunks(reply: Reply<void>, chunks: Chunks, writing: Writing
     await chunked.write(NO_BYTES, false);
     try {
       for (let step; !(step = await next()).done;) {
-        await chunked.write(sourceOf(step.value, encoding), false);
+        await chunked.write(chunkSource(step.value, encoding), false);
         throwIfAborted(signal);
       }
     } finally {
