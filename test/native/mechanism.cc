@@ -15,6 +15,12 @@ std::future<int> start_exec(Pool& pool) {
   return std::async(std::launch::async, [&pool] { return async_syscall_exec(pool); });
 }
 
+// A thread steps down and then takes a last look at the backlog, both under the crew's mutex.
+bool comes_to_rest(Pool& pool) {
+  if (!eventually([&] { return pool.area.signals().awake == 0; })) return false;
+  return pool.crew.take_census().awake == 0;
+}
+
 void a_slot_goes_through_its_four_states() {
   std::atomic<bool> may_finish{false};
   RequestThread js([&](Pool& pool) {
@@ -39,7 +45,7 @@ void a_slot_goes_through_its_four_states() {
 void wakeup_says_whether_it_resumed_a_thread() {
   RequestThread js(doubled);
   auto exec = start_exec(*js.pool);
-  CHECK(eventually([&] { return js.pool->area.signals().awake == 0; }));
+  CHECK(comes_to_rest(*js.pool));
   CHECK(async_syscall_wakeup(*js.pool) == 0);
   js.submit(0, 1);
   CHECK(async_syscall_wakeup(*js.pool) == 1);
@@ -50,7 +56,7 @@ void wakeup_says_whether_it_resumed_a_thread() {
 void exit_resumes_a_waiting_thread_and_exec_returns_1() {
   RequestThread js(doubled);
   auto exec = start_exec(*js.pool);
-  CHECK(eventually([&] { return js.pool->area.signals().awake == 0; }));
+  CHECK(comes_to_rest(*js.pool));
   CHECK(async_syscall_exit(*js.pool) == 0);
   CHECK(exec.get() == 1 && js.pool->crew.size() == 0);
 }
