@@ -7,6 +7,7 @@
 #include "binding/last_calls.cc"
 #include "binding/loop_link.cc"
 #include "binding/pin.cc"
+#include "binding/user_code.cc"
 #include "engine/async_syscall.cc"
 #include "engine/board.cc"
 #include "engine/crew.cc"

@@ -113,8 +113,8 @@ interface Exports {
   readonly version: string;
   readonly description: string;
   readonly isMainThread: boolean;
-  /** Reports an error as uncaught. */
-  readonly raise: (error: unknown) => void;
+  /** False if `fn` threw. That has then been reported as uncaught, in the present async context. */
+  readonly invoke: <Given>(fn: (given: Given) => void, given: Given) => boolean;
   readonly canPin: (view: ArrayBufferView) => boolean;
   /** `onResults` returns true to be called again, once ticks and promise jobs have run. */
   readonly Engine: new (onResults: () => boolean) => Engine;

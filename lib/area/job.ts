@@ -28,5 +28,6 @@ export interface Job {
 
 /** User code that must have the stack to itself, with ticks and promise jobs run before the next. */
 export interface Callback {
-  run(): void;
+  /** False if it threw, which has been reported. */
+  run(): boolean;
 }

@@ -161,31 +161,36 @@ class Pool {
     job.drop?.();
   }
 
-  /** Returns true if Node must run ticks and promise jobs, and then call again. */
+  /**
+   * As in Node, the ticks and promise jobs that follow one result have run before the next is seen.
+   * Returns true if Node must run them, and then call again.
+   */
   private readonly reap = (): boolean => {
     for (;;) {
-      this.takeResults();
-      this.callbacks.shift()?.run();
-      // Should a tick throw once we have returned, only news brings the event loop back here.
+      if (this.callbacks.length === 0) this.takeResult();
+      const threw = this.callbacks.shift()?.run() === false;
+      // Should a tick throw, only news brings the event loop back here.
       if (this.callbacks.length > 0) this.area.raiseStall();
       else if (this.due === 0) return false;
-      if (!runTicks(addon().raise)) return true;
+      // An uncaught exception may have ended a Worker, in which only Node knows to run no more.
+      if (threw || runTicks === undefined) return true;
+      runTicks();
     }
   };
 
   /**
-   * Up to the next callback. It takes only what had completed when the turn began, so that threads
-   * which keep pace with us cannot hold the event loop here.
+   * A turn takes only what had completed when it began, so that threads which keep pace with us
+   * cannot hold the event loop here.
    */
-  private takeResults(): void {
-    const { area, callbacks } = this;
+  private takeResult(): void {
+    const { area } = this;
     this.reaping = true;
-    if (this.due === 0 && callbacks.length === 0) {
+    if (this.due === 0) {
       this.due = area.completions;
       this.turnEndsAt = counters.completed + RESULTS_PER_TURN;
       if (area.takeStall()) for (const job of [...this.polled]) this.poll(job);
     }
-    while (this.due > 0 && callbacks.length === 0) {
+    if (this.due > 0) {
       const slot = area.takeCompleted();
       if (slot !== undefined) this.finish(slot);
       this.due = slot === undefined || counters.completed >= this.turnEndsAt ? 0 : this.due - 1;

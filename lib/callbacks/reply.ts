@@ -15,6 +15,7 @@ export type Manner = (
   given: unknown,
 ) => void;
 
+const { invoke } = addon();
 const RESOURCE_OPTIONS = { requireManualDestroy: true };
 
 export class CallbackReply implements Reply<unknown>, Callback {
@@ -44,20 +45,18 @@ export class CallbackReply implements Reply<unknown>, Callback {
     schedule(this);
   }
 
-  run(): void {
-    const scope = this.scope as AsyncResource;
-    scope.runInAsyncScope(CallbackReply.callBack, undefined, this);
+  run(): boolean {
+    const { scope } = this;
+    if (scope === undefined) return true; // The call was cut short, as by the `timeout` of node:vm.
+    const returned = scope.runInAsyncScope(invoke<this>, undefined, CallbackReply.callBack, this);
     scope.emitDestroy();
+    return returned;
   }
 
   private static callBack(
     this: void,
     { callback, manner, error, value, given }: CallbackReply,
   ): void {
-    try {
-      manner(callback, error, value, given);
-    } catch (thrown) {
-      addon().raise(thrown);
-    }
+    manner(callback, error, value, given);
   }
 }

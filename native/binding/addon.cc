@@ -1,6 +1,7 @@
 // What the addon exports: the numbers that both languages share, and the Engine class.
 #include "binding/engine.h"
 #include "binding/pin.h"
+#include "binding/user_code.h"
 #include "ops/listing.h"
 #include "ops/run.h"
 #include "ops/table.h"
@@ -81,8 +82,13 @@ std::string describe() {
   return json + '}';
 }
 
-// Reports an error as uncaught, from where we stand: inside the async context that threw it.
-void raise_uncaught(const Napi::CallbackInfo& info) { napi_fatal_exception(info.Env(), info[0]); }
+// Every callback passes here, so it does without the wrapper classes.
+napi_value invoke(napi_env env, napi_callback_info info) {
+  std::array<napi_value, 2> arguments{};
+  size_t count = arguments.size();
+  napi_get_cb_info(env, info, &count, arguments.data(), nullptr, nullptr);
+  return Napi::Boolean::New(env, call_in_place(env, arguments[0], arguments[1]));
+}
 
 Napi::Value is_pinnable(const Napi::CallbackInfo& info) {
   return Napi::Boolean::New(info.Env(), can_pin(info[0]));
@@ -97,7 +103,9 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports.Set("platform", platform::kName);
   exports.Set("isMainThread", loop == uv_default_loop());
   exports.Set("description", describe());
-  exports.Set("raise", Napi::Function::New<raise_uncaught>(env));
+  napi_value invoker = nullptr;
+  napi_create_function(env, "invoke", NAPI_AUTO_LENGTH, invoke, nullptr, &invoker);
+  exports.Set("invoke", invoker);
   exports.Set("canPin", Napi::Function::New<is_pinnable>(env));
   exports.Set("Engine", Engine::define(env));
   return exports;

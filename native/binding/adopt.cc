@@ -8,13 +8,6 @@
 #include "memory/sweeper.h"
 
 // NOLINTBEGIN(readability-identifier-naming)
-namespace v8 {
-class Isolate {
- public:
-  BATCHFS_IF_HOST_HAS_IT static Isolate* GetCurrent();
-};
-}  // namespace v8
-
 namespace node::Buffer {
 // It returns a handle, which is what a napi_value is. If it throws, it has freed the block.
 BATCHFS_IF_HOST_HAS_IT napi_value New(v8::Isolate* isolate, char* block, size_t size);

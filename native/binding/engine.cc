@@ -3,6 +3,7 @@
 #include "binding/adopt.h"
 #include "binding/last_calls.h"
 #include "binding/pin.h"
+#include "binding/user_code.h"
 #include "ops/run.h"
 #include "ops/table.h"
 
@@ -142,19 +143,7 @@ void Engine::take_results() {
   for (bool again = true; again && link_ != nullptr;) {
     const Napi::HandleScope scope(env);
     napi_value callback = on_results_.Value();
-    napi_value result = nullptr;
-    again = false;
-    // Without an async context: every request carries its own, and no handle shows as open.
-    if (callback == nullptr) return;
-    if (napi_make_callback(env, nullptr, callback, callback, 0, nullptr, &result) == napi_ok) {
-      napi_get_value_bool(env, result, &again);
-      continue;
-    }
-    bool threw = false;
-    if (napi_is_exception_pending(env, &threw) == napi_ok && threw &&
-        napi_get_and_clear_last_exception(env, &result) == napi_ok) {
-      napi_fatal_exception(env, result);
-    }
+    again = callback != nullptr && call_from_loop(env, callback);
   }
 }
 

@@ -89,6 +89,12 @@ describe('from the tarball, without scripts', () => {
       expect(symbols).toContain(' w v8::ArrayBuffer::GetBackingStore(');
     });
 
+    test.each(['glibc', 'musl'])('for %s calls back as Node does, if it can', (libc) => {
+      const symbols = inspect(libc, 'nm', '--dynamic', '--demangle');
+      expect(symbols).toContain(' w node::MakeCallback(');
+      expect(symbols).toContain(' w v8::TryCatch::SetVerbose(');
+    });
+
     test("for musl needs only symbols of musl's and of Node's", () => {
       const exportsOf = (path) => symbolsIn(sh(['nm', '--dynamic', '--defined-only', path]).stdout);
       const known = new Set(exportsOf('/lib/ld-musl-x86_64.so.1'));
