@@ -1,5 +1,5 @@
 import type { Call } from '../calls/call.js';
-import { withCallerStack } from '../support/errors.js';
+import { ignore, withCallerStack } from '../support/errors.js';
 import type { Reply } from '../support/reply.js';
 
 type Rejecter = (error: unknown) => Promise<never>;
@@ -32,7 +32,7 @@ class PromiseReply implements Reply<unknown> {
   }
 }
 
-let latestResolve: (value: unknown) => void;
+let latestResolve: (value: unknown) => void = ignore;
 
 function keepResolve(resolve: (value: unknown) => void): void {
   latestResolve = resolve;
@@ -51,8 +51,10 @@ export function promising<First>(name: string, call: Call<First>): Attempt<First
   const reject = rejecterFor(name);
   return (a, b, c, d, e) => {
     const promise = new Promise(keepResolve);
+    const reply = new PromiseReply(latestResolve, reject);
+    latestResolve = ignore; // It would keep the result from being collected.
     try {
-      call(new PromiseReply(latestResolve, reject), a, b, c, d, e);
+      call(reply, a, b, c, d, e);
     } catch {
       return undefined;
     }
