@@ -20,7 +20,8 @@ LoopLink* LoopLink::open(uv_loop_t* loop, std::shared_ptr<Pool> pool, Execute ex
   auto* link = new LoopLink(std::move(pool), client);
   const auto resume = [link] { uv_async_send(&link->bell_); };
   if (async_syscall_init(*link->pool_, std::move(execute), resume) != 0 ||
-      uv_async_init(loop, &link->bell_, [](uv_async_t* bell) { link_of(bell).deliver(); }) != 0) {
+      uv_async_init(loop, &link->bell_, [](uv_async_t* bell) { link_of(bell).answer_bell(); }) !=
+          0) {
     delete link;
     return nullptr;
   }
@@ -45,6 +46,7 @@ int LoopLink::wakeup() {
 void LoopLink::before_sleep() {
   const RequestArea& area = pool_->area;
   pool_->crew.request_seat().take();
+  round_is_served_ = std::exchange(poll_has_served_, false);
   bool polls = area.has_news();
   if (!polls && area.signals().awaited == 0) return set_listening(false);
   if (!polls && pool_->crew.calls_are_dense()) {
@@ -53,21 +55,31 @@ void LoopLink::before_sleep() {
     polls = now < *poll_deadline_;
   }
   if (polls) {
-    uv_idle_start(&poller_, [](uv_idle_t* poller) { link_of(poller).deliver(); });
+    uv_idle_start(&poller_, [](uv_idle_t* poller) { link_of(poller).poll(); });
   } else {
     uv_idle_stop(&poller_);
     async_syscall_wakeup(*pool_);
   }
 }
 
-void LoopLink::deliver() {
-  if (client_ != nullptr && pool_->area.has_news()) {
+void LoopLink::poll() { poll_has_served_ = deliver(); }
+
+// Results come once in a round of the loop, so an immediate that a callback sets runs before the
+// result of a call that it makes, as in Node. The sentry finds what is left.
+void LoopLink::answer_bell() {
+  if (!round_is_served_ || pool_->area.signals().listening == 0) deliver();
+}
+
+bool LoopLink::deliver() {
+  const bool has_news = client_ != nullptr && pool_->area.has_news();
+  if (has_news) {
     pool_->doorbell.disarm();
     poll_deadline_.reset();
     client_->take_results();
   }
   // No sentry arms the doorbell while only abandoned requests are out.
   if (client_ != nullptr && pool_->area.signals().listening == 0) async_syscall_wakeup(*pool_);
+  return has_news;
 }
 
 void LoopLink::set_listening(bool listening) {

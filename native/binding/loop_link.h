@@ -38,7 +38,9 @@ class LoopLink {
   ~LoopLink() = default;
 
   void before_sleep();
-  void deliver();
+  void poll();
+  void answer_bell();
+  bool deliver();
   void set_listening(bool listening);
 
   std::shared_ptr<Pool> pool_;
@@ -47,6 +49,8 @@ class LoopLink {
   uv_prepare_t sentry_{};  // Runs each time the loop is about to sleep.
   uv_idle_t poller_{};     // Keeps it from sleeping.
   std::optional<Clock::time_point> poll_deadline_;
+  bool poll_has_served_ = false;  // Since the sentry last ran.
+  bool round_is_served_ = false;
   int open_handles_ = 3;
   std::function<void()> on_closed_;
 };
