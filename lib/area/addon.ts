@@ -69,8 +69,8 @@ export type Attachable = ArrayBufferView | ArrayBufferView[] | string;
 /** `slot` is a slot's index, and what it names is in native/ops/attachment.h. */
 export interface Engine {
   sharedMemory(): ArrayBuffer;
-  /** Puts one more group of slots into use, and returns their payloads. */
-  addGroup(): ArrayBuffer;
+  /** Those of the group that begins with this slot, which is put into use if it is the next. */
+  payloads(slot: number): ArrayBuffer;
   configure(settings: Record<'threads' | 'maxThreads' | 'cores' | 'spinMicros', number>): void;
   /** async_syscall_wakeup. */
   wakeup(): number;

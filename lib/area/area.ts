@@ -111,7 +111,7 @@ export class Area {
   private addSlot(): Slot {
     const index = this.slots.length;
     if (this.payloads === undefined || index % layout.slotsPerGroup === 0) {
-      this.payloads = new Payloads(this.engine.addGroup());
+      this.payloads = new Payloads(this.engine.payloads(index));
     }
     const slot = new Slot(index, this.engine, this.words, this.doubles, this.payloads);
     this.slots.push(slot);

@@ -58,15 +58,13 @@ class Pool {
   /** Never throws. A job that has kept its slot never waits. */
   submit(job: Job): void {
     counters.submitted += job.requests;
-    job.pending = true;
-    if (!job.abandoned) this.area.addAwaited(1);
     if (job.slot !== undefined) return this.start(job);
     const isHeavy = job.weight > LIGHT_WEIGHT;
     const queue = isHeavy ? this.awaitingMemory : this.awaitingSlot;
     if (queue.length === 0 && this.hasRoomFor(job)) return this.start(job);
     job.origin ??= workingFolder();
     queue.push(job);
-    if (!this.area.isAttended) this.wakeup();
+    this.attend(job);
   }
 
   /** Stops a job at its next step. One that is parked is dropped. */
@@ -142,6 +140,13 @@ class Pool {
     this.weight += job.weight;
     if (job.poll) this.polled.add(job);
     this.area.enqueue(slot);
+    this.attend(job);
+  }
+
+  /** Comes last, so that we never wait for a call that a full stack or a timeout has cut short. */
+  private attend(job: Job): void {
+    if (!job.pending && !job.abandoned) this.area.addAwaited(1);
+    job.pending = true;
     if (!this.area.isAttended) this.wakeup();
   }
 
@@ -151,9 +156,9 @@ class Pool {
   }
 
   private end(job: Job): void {
+    if (job.pending && !job.abandoned) this.area.addAwaited(-1);
     job.pending = false;
     counters.completed += job.requests;
-    if (!job.abandoned) this.area.addAwaited(-1);
   }
 
   private drop(job: Job): void {

@@ -17,11 +17,9 @@ void RequestArea::map() {
   platform::avoid_huge_pages(shared_.get(), sizeof(SharedMemory));  // Most is never touched.
 }
 
-Payload* RequestArea::add_group() {
-  Mapping<Payload>& group = payloads_.at(groups_);
-  group = map_zeroed<Payload>(kSlotsPerGroup);
+void RequestArea::add_group() {
+  payloads_.at(groups_) = map_zeroed<Payload>(kSlotsPerGroup);
   ++groups_;
-  return group.get();
 }
 
 std::optional<SlotIndex> RequestArea::claim() {

@@ -43,8 +43,8 @@ class RequestArea {
  public:
   void map();
 
-  // Puts one more group of slots into use and returns their payloads. Request_thread only.
-  Payload* add_group();
+  // Puts one more group of slots into use. Request_thread only.
+  void add_group();
 
   SharedMemory& shared() const { return *shared_; }
   Signals& signals() const { return shared_->signals; }

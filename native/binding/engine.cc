@@ -82,7 +82,7 @@ Napi::Function Engine::define(Napi::Env env) {
   return DefineClass(env, "Engine",
                      {
                          InstanceMethod<&Engine::shared_memory>("sharedMemory"),
-                         InstanceMethod<&Engine::add_group>("addGroup"),
+                         InstanceMethod<&Engine::payloads>("payloads"),
                          InstanceMethod<&Engine::configure>("configure"),
                          InstanceMethod<&Engine::wakeup>("wakeup"),
                          InstanceMethod<&Engine::threads>("threads"),
@@ -157,9 +157,13 @@ Napi::Value Engine::shared_memory(const Info& info) {
   });
 }
 
-Napi::Value Engine::add_group(const Info& info) {
-  return or_throw(info, [this](Napi::Env env) {
-    return expose(env, pool_, context_->add_group(), sizeof(Payload) * kSlotsPerGroup);
+// JavaScript may have been cut short after it last asked, and then asks for the same group again.
+Napi::Value Engine::payloads(const Info& info) {
+  return or_throw(info, [&](Napi::Env env) {
+    const uint64_t first = integer(info[0]) / kSlotsPerGroup * kSlotsPerGroup;
+    if (first > context_->slots()) throw Napi::RangeError::New(env, "No such slot");
+    if (first == context_->slots()) context_->add_group();
+    return expose(env, pool_, &pool_->area.payload(first), sizeof(Payload) * kSlotsPerGroup);
   });
 }
 

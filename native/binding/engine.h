@@ -27,7 +27,7 @@ class Engine final : public Napi::ObjectWrap<Engine>, private LoopLink::Client {
   void on_listening(bool listening) override;
 
   Napi::Value shared_memory(const Info& info);
-  Napi::Value add_group(const Info& info);
+  Napi::Value payloads(const Info& info);
   void configure(const Info& info);
   Napi::Value wakeup(const Info& info);
   Napi::Value threads(const Info& info);

@@ -6,11 +6,10 @@
 
 namespace batchfs {
 
-Payload* Context::add_group() {
+void Context::add_group() {
   attachments_.at(groups_) = std::make_unique<Group>();
-  Payload* payloads = pool.area.add_group();
+  pool.area.add_group();
   ++groups_;
-  return payloads;
 }
 
 void Context::recall() {

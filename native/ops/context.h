@@ -25,7 +25,7 @@ class Context {
   Context(Pool& owner, bool is_mortal) : pool(owner), mortal(is_mortal) {}
 
   // As RequestArea::add_group.
-  Payload* add_group();
+  void add_group();
   uint32_t slots() const { return groups_ * kSlotsPerGroup; }
   Attachment& attachment(SlotIndex index) const {
     return (*attachments_[index / kSlotsPerGroup])[index % kSlotsPerGroup];
