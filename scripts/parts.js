@@ -48,6 +48,9 @@ function __load(part, name) {
 }
 module.exports = __load("${ROOT_PART}", "${ROOT}");`;
 
+/** Node's calls return the language's own promises, whatever a program has made of the global name. */
+const OWN_PROMISE = 'const Promise = (async () => {})().constructor;';
+
 /** A module as a function that returns its exports. That will do, since no imports form a circle. */
 function asFunction(name, source) {
   const locate = (_, path) => {
@@ -79,7 +82,7 @@ function bundleParts(root, options) {
     const text =
       part === ROOT_PART
         ? `const modules = {\n${modules}};${LOADER}`
-        : `module.exports = (function (__load) {\nreturn {\n${modules}};\n});`;
+        : `module.exports = (function (__load) {\n${OWN_PROMISE}\nreturn {\n${modules}};\n});`;
     writeFileSync(join(root, `dist/${part}.js`), `"use strict";\n${text}\n`);
   }
 }

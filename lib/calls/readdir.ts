@@ -1,7 +1,7 @@
 import type { Dirent } from 'node:fs';
 
 import { HEADING, list, type Listing, walk } from '../backend/native/directory.js';
-import { realFs } from '../host/modules.js';
+import { nodeFs } from '../host/modules.js';
 import { checkPath } from '../support/arguments.js';
 import { checkBoolean } from '../support/checks.js';
 import { forward, type Reply } from '../support/reply.js';
@@ -21,7 +21,7 @@ export interface Walker {
 
 const OPTIONS = ['encoding', 'withFileTypes', 'recursive'];
 
-const DirentClass = realFs.Dirent as new (name: unknown, type: number, parent: unknown) => Dirent;
+const DirentClass = nodeFs.Dirent as new (name: unknown, type: number, parent: unknown) => Dirent;
 
 function namesOf({ names }: Listing): unknown[] {
   return names;

@@ -52,9 +52,11 @@ function takeFrom<Module, Name extends keyof Module>(
   return Object.fromEntries(entries) as Pick<Module, Name>;
 }
 
-/** Taken before `batchfs/register` can replace them, so that no call loops back to us. */
+/** Taken before a program or `batchfs/register` can replace them, so that no call loops back to us. */
 export const nodePromises = takeFrom(realFs.promises, ['cp', 'open', 'readdir', 'rm']);
 export const nodeFs = takeFrom(realFs, [
+  'Dirent',
+  'Stats',
   'lstatSync',
   'readdir',
   'realpath',

@@ -1,12 +1,12 @@
 // Node's classes for results, and how a record (native/ops/stat.cc) becomes one of their objects.
 import type { BigIntStats, BigIntStatsFs, Stats, StatsFs } from 'node:fs';
 
-import { nodeFs, realFs } from '../../host/modules.js';
+import { nodeFs } from '../../host/modules.js';
 
 type Constructor<T, Field> = new (...fields: Field[]) => T;
 
 // From Node 22, fs.Stats is a wrapper that warns. The class behind it does not.
-const StatsClass = realFs.Stats.prototype.constructor as Constructor<Stats, number>;
+const StatsClass = nodeFs.Stats.prototype.constructor as Constructor<Stats, number>;
 const takesTimespecs = StatsClass.length === 18;
 
 let BigIntStatsClass: Constructor<BigIntStats, bigint>;
