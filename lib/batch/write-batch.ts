@@ -1,5 +1,3 @@
-import { O_APPEND, O_CREAT, O_TRUNC } from 'node:constants';
-
 import { backend } from '../backend/current.js';
 import type { WriteItem as CheckedItem, WriteControl } from '../backend/contract.js';
 import { Selection, type Sink } from '../backend/outcomes.js';
@@ -13,6 +11,7 @@ import {
 } from '../support/arguments.js';
 import { checkBoolean, checkObject, type Fields } from '../support/checks.js';
 import { invalidValue, withCallerStack } from '../support/errors.js';
+import { O_APPEND, O_CREAT, O_TRUNC } from '../support/flags.js';
 import { workingFolder } from '../support/path-text.js';
 import { checkBatchOptions, checkOptionsOrEncoding, readList } from './list.js';
 import { runBatch } from './outcomes.js';

@@ -1,6 +1,4 @@
 // readFile, writeFile and appendFile, by path or by descriptor.
-import { O_RDONLY, O_RDWR, O_WRONLY } from 'node:constants';
-
 import { addon } from '../area/addon.js';
 import * as reading from '../backend/native/read.js';
 import type { Subject } from '../backend/native/request.js';
@@ -8,6 +6,7 @@ import * as writing from '../backend/native/write.js';
 import { checkData, checkEncoding, checkMode } from '../support/arguments.js';
 import { checkBoolean } from '../support/checks.js';
 import { throwIfAborted } from '../support/errors.js';
+import { O_RDONLY, O_RDWR, O_WRONLY } from '../support/flags.js';
 import { ask, forward, type Reply } from '../support/reply.js';
 import { passToNode } from './call.js';
 import { flagsIn, knownOptionsOrEncoding, liveSignal } from './options.js';

@@ -1,20 +1,11 @@
 // Checks of file system arguments. They accept nothing that Node would refuse.
 import { Buffer } from 'node:buffer';
-import {
-  O_APPEND,
-  O_CREAT,
-  O_EXCL,
-  O_RDONLY,
-  O_RDWR,
-  O_SYNC,
-  O_TRUNC,
-  O_WRONLY,
-} from 'node:constants';
 import { fileURLToPath } from 'node:url';
 import { types } from 'node:util';
 
 import { checkInteger } from './checks.js';
 import { bufferGone, invalidType, invalidValue } from './errors.js';
+import { O_APPEND, O_CREAT, O_EXCL, O_RDONLY, O_RDWR, O_SYNC, O_TRUNC, O_WRONLY } from './flags.js';
 import type { Path } from './path-text.js';
 
 export type { Path };

@@ -1,6 +1,5 @@
 // Threads read small files straight into the blocks of an arena, and the results are views of those.
 import { Buffer } from 'node:buffer';
-import { O_RDONLY } from 'node:constants';
 
 import { addon } from '../../area/addon.js';
 import { pool } from '../../area/pool.js';
@@ -10,6 +9,7 @@ import { canForbidDetaching } from '../../host/versions.js';
 import { untilAborted } from '../../support/abort.js';
 import { MAX_INT32 } from '../../support/arguments.js';
 import { decodeText, filledPart } from '../../support/bytes.js';
+import { O_RDONLY } from '../../support/flags.js';
 import { lazy } from '../../support/lazy.js';
 import { Turnstile } from '../../support/turnstile.js';
 import { type Content, isRange, type ReadControl, type ReadItem } from '../contract.js';

@@ -1,5 +1,4 @@
 // Replaces a file so that readers, and a crash, find all of the old content or all of the new.
-import { O_EXCL } from 'node:constants';
 import { randomUUID } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
@@ -9,6 +8,7 @@ import { getSystemErrorMap } from 'node:util';
 import { hostPromises } from '../../host/modules.js';
 import { closingAfter } from '../../support/concurrency.js';
 import { codeOf, ignore } from '../../support/errors.js';
+import { O_EXCL } from '../../support/flags.js';
 import { fromByteText, type Path, toByteText } from '../../support/path-text.js';
 import { systemError, warnNotSynced } from '../../host/system-error.js';
 import type { WriteItem } from '../contract.js';

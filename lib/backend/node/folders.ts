@@ -1,5 +1,4 @@
 // Syncing the names that lead to a file.
-import { W_OK } from 'node:constants';
 import type { FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 
@@ -7,6 +6,7 @@ import { showsOtherFiles } from '../../host/inspect.js';
 import { hostPromises } from '../../host/modules.js';
 import { closingAfter } from '../../support/concurrency.js';
 import { codeOf } from '../../support/errors.js';
+import { W_OK } from '../../support/flags.js';
 import { fromByteText, type Path, toByteText } from '../../support/path-text.js';
 
 /** How a file system says that it has no modes, no hard links, or no way to sync a folder. */

@@ -1,6 +1,5 @@
 // Reading for the `node` back end.
 import { Buffer } from 'node:buffer';
-import { O_NOCTTY, O_NONBLOCK, O_RDONLY } from 'node:constants';
 import type { Stats } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 
@@ -12,6 +11,7 @@ import { MAX_INT32 } from '../../support/arguments.js';
 import { filledPart, trimmed } from '../../support/bytes.js';
 import { closingAfter } from '../../support/concurrency.js';
 import { codeOf, fileTooLarge, throwIfAborted } from '../../support/errors.js';
+import { O_NOCTTY, O_NONBLOCK, O_RDONLY } from '../../support/flags.js';
 import { anchored } from '../../support/path-text.js';
 import { type Asset, isRange, type ReadItem, type ReadRange, TO_THE_END } from '../contract.js';
 
