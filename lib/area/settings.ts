@@ -9,7 +9,7 @@ export interface PoolOptions {
   maxThreads?: number;
   /** Requests in the area at once: 1 to 65536, rounded up to whole pages of 64. Default: 65536. */
   slots?: number;
-  /** How long a thread may spin for the next of a run of calls: 0 to 10000. Default: 50. */
+  /** How long a thread may spin, on average, for each of a run of calls: 0 to 10000. Default: 50. */
   spinMicros?: number;
 }
 

@@ -133,7 +133,7 @@ class ExecThread final : private Turn {
   Pool& pool_;
   RequestArea& area_;
   Crew::Member self_;
-  Spinner spinner_;
+  Spinner<> spinner_;
   Work* work_ = nullptr;
   uint32_t steps_left_ = 0;
 };

@@ -44,6 +44,10 @@ test('the four states and the four calls behave as specified', () => {
   expect(run('mechanism', engine)).toBe('ok\n');
 });
 
+test('spinning bridges the gaps in a run of calls, within its allowance', () => {
+  expect(run('spinner', engine)).toBe('ok\n');
+});
+
 test('under stress, every request and step runs exactly once, and no wake-up is lost', () => {
   expect(run('stress', engine)).toBe('ok\n');
 });
