@@ -9,6 +9,8 @@ const { NODES } = require('../workloads.js');
 
 const SCRIPT = require.resolve('../harness/programs.js');
 const INPUTS = { tree: { real: true }, modules: { real: 'bench/node_modules/lodash-es' } };
+/** A few trials cannot tell a short program's gain from the machine's noise, so it gets more. */
+const SECONDS_PER_TRIAL = 6;
 /** Every name, kind and byte. */
 const DIGEST =
   'cd "$0" && { find . -printf "%p %y %l\\n" | sort; find . -type f -print0 | sort -z | xargs -0r cat; } | cksum';
@@ -30,6 +32,7 @@ function measure(name, runtime, trials) {
   const [plain, registered] = timeProcesses(runtime, [command, [...REGISTER, ...command]], trials, {
     before,
     output,
+    seconds: trials * SECONDS_PER_TRIAL,
   });
   return { ms: plain, ratio: plain / registered };
 }

@@ -9,12 +9,13 @@ const REGISTER = ['--require', `${root}/dist/register.js`];
 
 /**
  * The median time of each command line, in interleaved trials after one to warm the caches. All must
- * give the same `output(stdout)`.
+ * give the same `output(stdout)`. Further trials follow until `seconds` have passed.
  */
-function timeProcesses(runtime, commands, trials, { before, output = String } = {}) {
+function timeProcesses(runtime, commands, trials, { before, output = String, seconds = 0 } = {}) {
   const samples = commands.map(() => []);
   const outputs = new Set();
-  for (let round = -1; round < trials; round++) {
+  const end = performance.now() + seconds * 1000;
+  for (let round = -1; round < trials || performance.now() < end; round++) {
     for (let turn = 0; turn < commands.length; turn++) {
       const index = (turn + round + 1) % commands.length;
       before?.();
