@@ -195,6 +195,7 @@ Result read_file(const Call& call) {
   if (needed > 0 && needed <= kMaxResultBytes &&
       call.context().reads_kept_open < AwaitingLoan::kMost) {
     own.kept = std::make_unique<AwaitingLoan>(call.context(), std::move(file));
+    return result;
   }
   return close_after(call, file, result);
 }
