@@ -1,9 +1,10 @@
 // Runs before `npm pack`, and fills prebuilds/. With Zig (`node scripts/programs.js zig`), that is
 // every Linux target. Without it, the system's compiler makes a binary for this machine alone.
+const { spawn } = require('node:child_process');
 const { existsSync, rmSync } = require('node:fs');
 const { join, resolve } = require('node:path');
 
-const { installDependencies, root, runTool, stageAddon } = require('./build.js');
+const { installDependencies, root, stageAddon } = require('./build.js');
 const { useLocalHeaders } = require('./headers.js');
 const { pathOf } = require('./programs.js');
 
@@ -17,13 +18,18 @@ const TARGETS = [
 /** Where prebuilds/ is made. */
 const out = resolve(process.argv[2] ?? root);
 
-function prebuild(flags, env) {
+/** Starts the compiler, and does not wait: a target keeps only one core busy. */
+function prebuild(stage, flags, env) {
   // prebuildify builds in place, and would leave the last target's binary in the checkout's build/.
-  const place = ['--cwd', stageAddon('prebuild'), '--out', out];
+  const place = ['--cwd', stageAddon(stage), '--out', out];
   const tags = ['--napi', '--tag-libc', '--name', 'batchfs', '--target', process.versions.node];
-  runTool('prebuildify/bin.js', [...tags, ...flags, ...place], {
+  const tool = join(root, 'node_modules/prebuildify/bin.js');
+  spawn(process.execPath, [tool, ...tags, ...flags, ...place], {
+    cwd: root,
     env: { ...process.env, LDFLAGS: '-s', JOBS: 'max', npm_config_loglevel: 'error', ...env },
     stdio: ['ignore', 'ignore', 2],
+  }).on('exit', (status) => {
+    if (status !== 0) process.exitCode = 1;
   });
 }
 
@@ -33,12 +39,12 @@ rmSync(join(out, 'prebuilds'), { recursive: true, force: true });
 if (existsSync(pathOf('zig'))) {
   for (const { arch, libc, triple } of TARGETS) {
     console.error(`Compiling the binary for linux-${arch} with ${libc}...`);
-    prebuild(['--arch', arch, '--libc', libc], {
+    prebuild(`prebuild-${triple}`, ['--arch', arch, '--libc', libc], {
       // The link has no -O flag, so Zig would first build the sanitizer's run time for it.
       CXX: `${pathOf('zig')} c++ -target ${triple} -g0 -fno-sanitize=undefined`,
     });
   }
 } else if (process.platform === 'linux') {
   console.error('Compiling a binary for this machine...');
-  prebuild([]);
+  prebuild('prebuild', []);
 }
