@@ -6,6 +6,12 @@ const { join } = require('node:path');
 const { ROOT } = require('../support/child.js');
 const { scratch } = require('../support/scratch.js');
 
+const TOOLS = `${ROOT}/tools/node_modules`;
+const NATIVE = { backend: 'native', stderr: '' };
+const FALLBACK = { backend: 'node', stderr: '' };
+/** node-gyp-build then looks for a libc that no prebuild is tagged with. */
+const NO_PREBUILD_FITS = { LIBC: 'other' };
+
 /** Fails, showing the output, unless the command succeeds. */
 function sh([command, ...args], { cwd = ROOT, env } = {}) {
   // `npm run` leaves settings and tools in the environment that a user's shell would not have.
@@ -33,4 +39,4 @@ function mainJob(at, runtime = [process.execPath], env = {}) {
   return { backend: stdout.trim(), stderr };
 }
 
-module.exports = { install, mainJob, sh };
+module.exports = { FALLBACK, install, mainJob, NATIVE, NO_PREBUILD_FITS, sh, TOOLS };
