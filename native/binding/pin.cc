@@ -67,28 +67,34 @@ bool host_can_pin(napi_env env) {
          &takes_gnu_shared_ptr != nullptr && loop == uv_default_loop();
 }
 
-// Null for one that is shared, and for a view that is not a typed array.
+// Null for one that is shared, for a view that is not a typed array, and where the host cannot pin.
 napi_value buffer_of(const Napi::Value& view) {
+  if (!host_can_pin(view.Env())) return nullptr;
   napi_value buffer = nullptr;
   napi_get_typedarray_info(view.Env(), view, nullptr, nullptr, nullptr, &buffer, nullptr);
   return buffer != nullptr && Napi::Value(view.Env(), buffer).IsArrayBuffer() ? buffer : nullptr;
 }
 
-}  // namespace
-
-bool can_pin(const Napi::Value& view) {
-  napi_value buffer = host_can_pin(view.Env()) ? buffer_of(view) : nullptr;
-  if (buffer == nullptr) return false;
-  const HostShare store = backing_store(buffer);
+bool is_fixed(const HostShare& store) {
   return store.object != nullptr && !is_resizable(store.object);
 }
 
+}  // namespace
+
+bool can_pin(const Napi::Value& view) {
+  napi_value buffer = buffer_of(view);
+  return buffer != nullptr && is_fixed(backing_store(buffer));
+}
+
 std::optional<Bytes> pin_bytes(const Napi::Value& view) {
+  napi_value buffer = buffer_of(view);
+  if (buffer == nullptr) return std::nullopt;
+  auto pin = std::make_shared<Pin>(buffer);
   void* bytes = nullptr;
   size_t size = 0;
-  if (!can_pin(view) || napi_get_buffer_info(view.Env(), view, &bytes, &size) != napi_ok)
+  if (!is_fixed(pin->store) || napi_get_buffer_info(view.Env(), view, &bytes, &size) != napi_ok)
     return std::nullopt;
-  return Bytes::cut(std::make_shared<Pin>(buffer_of(view)), static_cast<char*>(bytes), size);
+  return Bytes::cut(std::move(pin), static_cast<char*>(bytes), size);
 }
 
 }  // namespace batchfs
