@@ -248,6 +248,8 @@ describe('trees with loops, dangling links and links that leave', () => {
     (api, at) => api.cp(at('pipes'), at('old'), { recursive: true }),
     (api, at) => api.readdir(withOddFolder(at)('tree'), { recursive: true }),
     (api, at) => api.readdir(withOddFolder(at)('tree'), 'buffer'),
+    (api, at) => api.readdir(withOddFolder(at)('tree'), 'latin1'),
+    (api, at) => api.readdir(withOddFolder(at)('tree'), 'utf16le'),
     (api, at) => api.rm(withOddFolder(at)('tree'), { recursive: true }),
   ]);
   testAgainstNode(Object.fromEntries(times(700, (n) => [`${n}`.padEnd(200, 'x'), ''])), [

@@ -43,11 +43,13 @@ function decodeListing(slot: Slot, encoding: NameEncoding): Listing {
     return { names: text.split('\0'), types, namesAreExact: !text.includes('\ufffd') };
   }
   const names: (string | Buffer)[] = [];
-  for (let start = entries; names.length < entries;) {
-    const end = names.length === entries - 1 ? bytes.length : bytes.indexOf(0, start);
-    const name = bytes.subarray(start, end);
-    names.push(encoding === 'buffer' ? Buffer.from(name) : name.toString(encoding));
-    start = end + 1;
+  for (let start = entries, end = start; names.length < entries; start = ++end) {
+    while (end < bytes.length && bytes[end] !== 0) end++;
+    names.push(
+      encoding === 'buffer'
+        ? Buffer.from(bytes.subarray(start, end))
+        : bytes.toString(encoding, start, end),
+    );
   }
   return { names, types, namesAreExact: true };
 }
