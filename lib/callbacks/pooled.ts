@@ -2,11 +2,10 @@
 import { promisify } from 'node:util';
 
 import { addon } from '../area/addon.js';
-import { readFile } from '../backend/native/read.js';
 import type { Subject } from '../backend/native/request.js';
-import { type Call, passToNode } from '../calls/call.js';
-import { checkReading, checkWriting, writeData } from '../calls/content.js';
-import { close, DESCRIPTOR_CALLS, isLargeSpan, TRANSFERS } from '../calls/descriptors.js';
+import { type Call, FOR_NODE } from '../calls/call.js';
+import { checkWriting, readFile, writeData } from '../calls/content.js';
+import { close, DESCRIPTOR_CALLS, TRANSFERS } from '../calls/descriptors.js';
 import { openDescriptor, PATH_CALLS } from '../calls/paths.js';
 import { readdir, type Walker } from '../calls/readdir.js';
 import { nodeFs } from '../host/modules.js';
@@ -45,15 +44,20 @@ function subjectOf(file: unknown): Subject {
   return typeof file === 'number' ? descriptor(file) : checkPath(file);
 }
 
+/** Only here do all versions take a bigint. One that would be rounded fails the check. */
+const read: Call<number> = (reply, fd, view, offset, length, at) =>
+  TRANSFERS.read(reply, fd, view, offset, length, typeof at === 'bigint' ? Number(at) : at);
+
 /** A descriptor is Node's: its versions differ in which errors they report for one. */
 const readWhole: Call = (reply, path, options) =>
-  readFile(reply, checkReading(checkPath(path), options));
+  typeof path === 'number' ? FOR_NODE : readFile(reply, checkPath(path), options);
 
 function writeWhole(defaultFlags: number): Call {
   return (reply, file, data, options) => {
     const isEmpty = data === '' || (ArrayBuffer.isView(data) && data.byteLength === 0);
-    if (isEmpty && typeof file === 'number') passToNode(); // It still finds out that it cannot write.
-    writeData(reply, data, checkWriting(subjectOf(file), options, defaultFlags));
+    if (isEmpty && typeof file === 'number') return FOR_NODE; // It still finds out that it cannot write.
+    const writing = checkWriting(subjectOf(file), options, defaultFlags);
+    return writing ? writeData(reply, data, writing) : FOR_NODE;
   };
 }
 
@@ -82,7 +86,7 @@ const ROWS: Partial<Record<string, Row>> = {
   lutimes: [3, 3, PATH_CALLS.lutimes],
   mkdir: [1, 2, PATH_CALLS.mkdir],
   mkdtemp: [1, 2, PATH_CALLS.mkdtemp],
-  read: [1, 5, onDescriptor(TRANSFERS.read), withCount, readArguments],
+  read: [1, 5, onDescriptor(read), withCount, readArguments],
   readFile: [1, 2, readWhole],
   readdir: [1, 2, (reply, path, options) => readdir(reply, path, options, walker)],
   readlink: [1, 2, PATH_CALLS.readlink],
@@ -121,10 +125,11 @@ export function pooledCallback(name: string): Attempt | undefined {
     if (count < fewest || count > most || typeof given[count] !== 'function') return false;
     try {
       const args = normalise ? normalise(given, count) : given;
-      if (normalise && isLargeSpan(args[1], args[3])) return false;
       const reply = new CallbackReply(given[count] as UserCallback, manner, args[1]);
-      if (normalise) call(reply, args[0], args[1], args[2], args[3], args[4]);
-      else call(reply, args[0], count > 1 ? args[1] : undefined, count > 2 ? args[2] : undefined);
+      const taken = normalise
+        ? call(reply, args[0], args[1], args[2], args[3], args[4])
+        : call(reply, args[0], count > 1 ? args[1] : undefined, count > 2 ? args[2] : undefined);
+      if (taken === FOR_NODE) return false;
       reply.begin();
       return true;
     } catch {

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { promisify } from 'node:util';
 
 import { findName } from '../backend/native/paths.js';
-import { passToNode } from '../calls/call.js';
+import { FOR_NODE, type Taken } from '../calls/call.js';
 import { encodingIn } from '../calls/options.js';
 import { nodeFs } from '../host/modules.js';
 import { checkPath } from '../support/arguments.js';
@@ -12,10 +12,10 @@ import { forward, type Reply } from '../support/reply.js';
 /** Node's versions differ about `..`, and about a slash at the end. It takes any path for UTF-8. */
 const UNUSUAL = /(?:^|\/)\.\.(?:\/|$)|.\/\.?$|[\ud800-\udfff\ufffd]/;
 
-export function realpath(reply: Reply<unknown>, given: unknown, options: unknown): void {
+export function realpath(reply: Reply<unknown>, given: unknown, options: unknown): Taken {
   const path = checkPath(given);
   const encoding = encodingIn(options);
-  if (typeof path !== 'string' || UNUSUAL.test(path)) passToNode();
+  if (typeof path !== 'string' || UNUSUAL.test(path)) return FOR_NODE;
   const absolute = resolve(path);
   const askNode = (): void =>
     forward(promisify(nodeFs.realpath)(absolute, encoding as BufferEncoding), reply);

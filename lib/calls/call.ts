@@ -2,7 +2,13 @@
 // to refuse it in its own words, or to honour an option that we have never heard of.
 import type { Reply } from '../support/reply.js';
 
-/** Checks its arguments and starts the work. It throws only before anything has been started. */
+export const FOR_NODE: unique symbol = Symbol('for Node');
+export type Taken = void | typeof FOR_NODE;
+
+/**
+ * Checks its arguments and starts the work, or returns FOR_NODE. A throw means the same, but takes as
+ * long as a whole call of Node's, so it is for mistakes and oddities. Both come before any work.
+ */
 export type Call<First = unknown> = (
   reply: Reply<unknown>,
   first: First,
@@ -10,10 +16,10 @@ export type Call<First = unknown> = (
   c?: unknown,
   d?: unknown,
   e?: unknown,
-) => void;
+) => Taken;
 
-const FOR_NODE = new Error('This call is passed on to Node');
+const ODDITY = new Error('This call is passed on to Node');
 
 export function passToNode(): never {
-  throw FOR_NODE;
+  throw ODDITY;
 }

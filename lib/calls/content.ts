@@ -8,26 +8,30 @@ import { checkBoolean } from '../support/checks.js';
 import { throwIfAborted } from '../support/errors.js';
 import { O_RDONLY, O_RDWR, O_WRONLY } from '../support/flags.js';
 import { ask, forward, type Reply } from '../support/reply.js';
-import { passToNode } from './call.js';
+import { FOR_NODE, passToNode, type Taken } from './call.js';
 import { flagsIn, knownOptionsOrEncoding, liveSignal } from './options.js';
 
 const READ_OPTIONS = ['encoding', 'flag', 'signal'];
 const WRITE_OPTIONS = ['encoding', 'flag', 'signal', 'mode', 'flush'];
 
-export function checkReading(subject: Subject, options: unknown): reading.Reading {
+export function readFile(reply: Reply<unknown>, subject: Subject, options: unknown): Taken {
   const fields = knownOptionsOrEncoding(options, READ_OPTIONS);
+  if (fields === undefined) return FOR_NODE;
   const flags = flagsIn(fields.flag, O_RDONLY);
   if (flags & O_WRONLY) passToNode(); // It can only fail, in words that vary by version.
   const encoding = checkEncoding(fields.encoding, 'encoding');
-  return { range: reading.wholeFile(subject), flags, encoding, signal: liveSignal(fields) };
+  const signal = liveSignal(fields);
+  reading.readFile(reply, { range: reading.wholeFile(subject), flags, encoding, signal });
 }
 
+/** Undefined for a call that is Node's. */
 export function checkWriting(
   subject: Subject,
   options: unknown,
   defaultFlags: number,
-): writing.Writing {
+): writing.Writing | undefined {
   const fields = knownOptionsOrEncoding(options, WRITE_OPTIONS);
+  if (fields === undefined) return undefined;
   const flags = flagsIn(fields.flag, defaultFlags);
   if (!(flags & (O_WRONLY | O_RDWR))) passToNode(); // Whether writing no bytes then fails varies too.
   return {

@@ -13,7 +13,7 @@ import { checkPath } from '../support/arguments.js';
 import { allEnded } from '../support/concurrency.js';
 import { codeOf, ignore } from '../support/errors.js';
 import { ask, forward, type Reply } from '../support/reply.js';
-import { passToNode } from './call.js';
+import { FOR_NODE, type Taken } from './call.js';
 import { knownOptions, modeBits, strictBoolean } from './options.js';
 import { prefixOf } from './prefix.js';
 
@@ -180,11 +180,11 @@ export function cp(
   givenSource: unknown,
   givenDest: unknown,
   options: unknown,
-): void {
+): Taken {
   const fields = knownOptions(options, OPTIONS);
   const [source, dest] = [checkPath(givenSource), checkPath(givenDest)];
-  if (typeof source !== 'string' || typeof dest !== 'string') passToNode();
-  if (LEFT_TO_NODE.some((key) => strictBoolean(fields, key, false))) passToNode();
+  if (!fields || typeof source !== 'string' || typeof dest !== 'string') return FOR_NODE;
+  if (LEFT_TO_NODE.some((key) => strictBoolean(fields, key, false))) return FOR_NODE;
   const work = copy(source, dest, {
     recursive: strictBoolean(fields, 'recursive', false),
     force: strictBoolean(fields, 'force', true),

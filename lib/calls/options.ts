@@ -12,14 +12,18 @@ import {
 } from '../support/checks.js';
 import { passToNode } from './call.js';
 
-export function knownOptions(options: unknown, known: readonly string[]): Fields {
+/** Undefined if there is any other option. */
+export function knownOptions(options: unknown, known: readonly string[]): Fields | undefined {
   if (options === undefined) return NO_FIELDS;
   const fields = checkObject(options, 'options');
-  for (const key in fields) if (!known.includes(key)) passToNode();
+  for (const key in fields) if (!known.includes(key)) return undefined;
   return fields;
 }
 
-export function knownOptionsOrEncoding(options: unknown, known: readonly string[]): Fields {
+export function knownOptionsOrEncoding(
+  options: unknown,
+  known: readonly string[],
+): Fields | undefined {
   return typeof options === 'string'
     ? { encoding: options }
     : knownOptions(options ?? undefined, known);
@@ -42,12 +46,6 @@ export function strictBoolean(fields: Fields, key: string, fallback: boolean): b
   return key in fields ? checkBoolean(fields[key] ?? null, key, fallback) : fallback;
 }
 
-const STAT_OPTIONS = ['bigint'];
-
-export function wantsBigint(options: unknown): boolean {
-  return checkBoolean(knownOptions(options, STAT_OPTIONS).bigint, 'bigint', false);
-}
-
 /** The three low bits that `access` and `copyFile` take. */
 export function modeBits(mode: unknown): number {
   return checkInteger(mode ?? 0, 'mode', 0, 7);
@@ -60,7 +58,7 @@ export function truncatedLength(length: unknown = 0): number {
 const ENCODING_OPTIONS = ['encoding'];
 
 export function encodingIn(options: unknown): NameEncoding {
-  return nameEncoding(knownOptionsOrEncoding(options, ENCODING_OPTIONS));
+  return nameEncoding(knownOptionsOrEncoding(options, ENCODING_OPTIONS) ?? passToNode());
 }
 
 /** Some of Node's calls refuse an empty flag, and some take it for the default. */

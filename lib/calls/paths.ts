@@ -9,12 +9,11 @@ import {
   onTwoPaths,
   open,
 } from '../backend/native/paths.js';
-import { stat, statfs } from '../backend/native/stat.js';
 import { checkMode, checkPath } from '../support/arguments.js';
 import { checkBoolean } from '../support/checks.js';
 import { lazy } from '../support/lazy.js';
 import type { Reply } from '../support/reply.js';
-import { type Call, passToNode } from './call.js';
+import { type Call, FOR_NODE, passToNode, type Taken } from './call.js';
 import {
   encodingIn,
   flagsIn,
@@ -23,9 +22,9 @@ import {
   modeBits,
   seconds,
   truncatedLength,
-  wantsBigint,
 } from './options.js';
 import { rm } from './rm.js';
+import { stat, statfs } from './stat.js';
 
 const SYMLINK_TYPES: unknown[] = [undefined, null, 'file', 'dir', 'junction'];
 const MKDIR_OPTIONS = ['mode', 'recursive'];
@@ -33,9 +32,10 @@ const TEMPLATE = 'XXXXXX';
 
 const copying = lazy(() => require('./cp.js') as typeof import('./cp.js'));
 
-function mkdir(reply: Reply<unknown>, given: unknown, options: unknown): void {
+function mkdir(reply: Reply<unknown>, given: unknown, options: unknown): Taken {
   const isMode = typeof options === 'number' || typeof options === 'string';
   const fields = isMode ? { mode: options } : knownOptions(options ?? undefined, MKDIR_OPTIONS);
+  if (fields === undefined) return FOR_NODE;
   const path = checkPath(given);
   const mode = fields.mode === undefined ? 0o777 : checkMode(fields.mode, 'mode');
   if (checkBoolean(fields.recursive, 'recursive', false)) mkdirAll(reply, path, mode);
@@ -50,9 +50,8 @@ function mkdtemp(reply: Reply<unknown>, given: unknown, options: unknown): void 
   findName(reply, 'mkdtemp', template, encodingIn(options));
 }
 
-function rmdir(reply: Reply<unknown>, path: unknown, options: unknown): void {
-  knownOptions(options, []);
-  onPath(reply, 'rmdir', checkPath(path));
+function rmdir(reply: Reply<unknown>, path: unknown, options: unknown): Taken {
+  return knownOptions(options, []) ? onPath(reply, 'rmdir', checkPath(path)) : FOR_NODE;
 }
 
 export function openDescriptor(
@@ -73,7 +72,7 @@ export const PATH_CALLS = {
   cp: (reply, source, dest, options) => copying().cp(reply, source, dest, options),
   lchown: (reply, path, uid, gid) => onPath(reply, 'chown', checkPath(path), id(uid), id(gid), 0),
   link: (reply, existing, path) => onTwoPaths(reply, 'link', checkPath(existing), checkPath(path)),
-  lstat: (reply, path, options) => stat(reply, checkPath(path), false, wantsBigint(options)),
+  lstat: (reply, path, options) => stat(reply, checkPath(path), false, options),
   lutimes: (reply, path, atime, mtime) =>
     onSubject(reply, 'utimes', checkPath(path), seconds(atime), seconds(mtime), 0),
   mkdir,
@@ -85,8 +84,8 @@ export const PATH_CALLS = {
   rename: (reply, from, to) => onTwoPaths(reply, 'rename', checkPath(from), checkPath(to)),
   rm,
   rmdir,
-  stat: (reply, path, options) => stat(reply, checkPath(path), true, wantsBigint(options)),
-  statfs: (reply, path, options) => statfs(reply, checkPath(path), wantsBigint(options)),
+  stat: (reply, path, options) => stat(reply, checkPath(path), true, options),
+  statfs: (reply, path, options) => statfs(reply, checkPath(path), options),
   symlink: (reply, target, path, type) =>
     SYMLINK_TYPES.includes(type)
       ? onTwoPaths(reply, 'symlink', checkPath(target), checkPath(path))

@@ -5,7 +5,7 @@ import { nodeFs } from '../host/modules.js';
 import { checkPath } from '../support/arguments.js';
 import { checkBoolean } from '../support/checks.js';
 import { forward, type Reply } from '../support/reply.js';
-import { passToNode } from './call.js';
+import { FOR_NODE, type Taken } from './call.js';
 import { knownOptionsOrEncoding, nameEncoding } from './options.js';
 import { prefixOf } from './prefix.js';
 
@@ -60,14 +60,15 @@ export function readdir(
   given: unknown,
   options: unknown,
   walker: Walker | undefined,
-): void {
+): Taken {
   const fields = knownOptionsOrEncoding(options, OPTIONS);
+  if (fields === undefined) return FOR_NODE;
   const encoding = nameEncoding(fields);
   const withTypes = Boolean(fields.withFileTypes);
   const path = checkPath(given);
   if (checkBoolean(fields.recursive, 'recursive', false)) {
     if (!walker || typeof path !== 'string' || encoding !== 'utf8' || path.includes('..'))
-      passToNode();
+      return FOR_NODE;
     return readTree(reply, path, withTypes, walker);
   }
   const parent = typeof path === 'string' ? path : given;

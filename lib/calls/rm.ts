@@ -3,13 +3,15 @@ import { nodePromises } from '../host/modules.js';
 import { checkPath, MAX_INT32 } from '../support/arguments.js';
 import { checkInteger } from '../support/checks.js';
 import { forward, type Reply } from '../support/reply.js';
+import { FOR_NODE, type Taken } from './call.js';
 import { knownOptions, strictBoolean } from './options.js';
 
 const OPTIONS = ['recursive', 'force', 'maxRetries', 'retryDelay'];
 
-export function rm(reply: Reply<void>, given: unknown, options: unknown): void {
+export function rm(reply: Reply<void>, given: unknown, options: unknown): Taken {
   const path = checkPath(given);
   const fields = knownOptions(options, OPTIONS);
+  if (fields === undefined) return FOR_NODE;
   const count = (key: string, fallback: number): number =>
     key in fields ? checkInteger(fields[key], key, 0, MAX_INT32) : fallback;
   const recursive = strictBoolean(fields, 'recursive', false);

@@ -1,11 +1,10 @@
 // readFile, writeFile and appendFile, which as promises also take handles and iterables.
 import type { FileHandle } from 'node:fs/promises';
 
-import { readFile as read } from '../backend/native/read.js';
 import type { Subject } from '../backend/native/request.js';
 import { type Chunks, writeChunks } from '../backend/native/write.js';
-import { type Call, passToNode } from '../calls/call.js';
-import { checkReading, checkWriting, writeData } from '../calls/content.js';
+import { type Call, FOR_NODE, type Taken } from '../calls/call.js';
+import { checkWriting, readFile, writeData } from '../calls/content.js';
 import { APPEND_FLAGS, checkPath, WRITE_FLAGS } from '../support/arguments.js';
 import { codeOf } from '../support/errors.js';
 import { hold, isFileHandle, release } from '../support/handles.js';
@@ -33,13 +32,13 @@ class Holding implements Reply<unknown> {
 /** `close` waits for the call. A closed handle goes to Node, for its EBADF. */
 export function onHandle(call: Call<number>): Call {
   return (reply, handle, b, c, d, e) => {
-    if (!isFileHandle(handle) || handle.fd < 0) passToNode();
+    if (!isFileHandle(handle) || handle.fd < 0) return FOR_NODE;
     const holding = new Holding(reply, handle);
+    let taken: Taken = FOR_NODE;
     try {
-      call(holding, handle.fd, b, c, d, e);
-    } catch (error) {
-      release(handle);
-      throw error;
+      return (taken = call(holding, handle.fd, b, c, d, e));
+    } finally {
+      if (taken === FOR_NODE) release(handle);
     }
   };
 }
@@ -62,14 +61,14 @@ function isChunks(data: unknown): data is Chunks {
 function writer(defaultFlags: number): Call {
   return onFile((reply, subject, data, options) => {
     const writing = checkWriting(subject, options, defaultFlags);
-    if (typeof subject === 'number' && writing.manner !== 0) passToNode(); // Not every version flushes a handle.
-    if (isChunks(data)) writeChunks(reply, data, writing);
-    else writeData(reply, data, writing);
+    // Not every version flushes a handle.
+    if (!writing || (typeof subject === 'number' && writing.manner !== 0)) return FOR_NODE;
+    return isChunks(data) ? writeChunks(reply, data, writing) : writeData(reply, data, writing);
   });
 }
 
 export const CONTENT_CALLS: Record<'readFile' | 'writeFile' | 'appendFile', Call> = {
-  readFile: onFile((reply, subject, options) => read(reply, checkReading(subject, options))),
+  readFile: onFile(readFile),
   writeFile: writer(WRITE_FLAGS),
   appendFile: writer(APPEND_FLAGS),
 };

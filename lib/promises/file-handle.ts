@@ -2,8 +2,8 @@
 // Node's, and its result shows them.
 import type { FileHandle } from 'node:fs/promises';
 
-import { type Call, passToNode } from '../calls/call.js';
-import { close, DESCRIPTOR_CALLS, isLargeSpan, TRANSFERS } from '../calls/descriptors.js';
+import { type Call, FOR_NODE } from '../calls/call.js';
+import { close, DESCRIPTOR_CALLS, TRANSFERS } from '../calls/descriptors.js';
 import { openDescriptor } from '../calls/paths.js';
 import { nodePromises } from '../host/modules.js';
 import { defuseArguments } from '../support/defuse.js';
@@ -32,15 +32,13 @@ const RESULTS: Record<keyof typeof TRANSFERS, Result> = {
 function transfer(name: keyof typeof TRANSFERS): Attempt {
   const call: Call<number> = TRANSFERS[name];
   const result = RESULTS[name];
-  const attempt = promising(
+  return promising(
     name,
     onHandle((reply, fd, bytes, c, d, e) => {
       const succeed = (count: unknown): void => reply.succeed(result(count, bytes));
-      call({ succeed, fail: (error) => reply.fail(error) }, fd, bytes, c, d, e);
+      return call({ succeed, fail: (error) => reply.fail(error) }, fd, bytes, c, d, e);
     }),
   );
-  return (handle, bytes, c, length, e) =>
-    isLargeSpan(bytes, length) ? undefined : attempt(handle, bytes, c, length, e);
 }
 
 function pooledMethods(): Record<string, Attempt> {
@@ -51,7 +49,7 @@ function pooledMethods(): Record<string, Attempt> {
     methods[name] = promising(name, onHandle(call));
   for (const [name, call] of Object.entries(CONTENT_CALLS)) {
     methods[name] = promising(name, (reply, handle, b, c) =>
-      isFileHandle(handle) ? call(reply, handle, b, c) : passToNode(),
+      isFileHandle(handle) ? call(reply, handle, b, c) : FOR_NODE,
     );
   }
   return methods;

@@ -1,4 +1,4 @@
-import type { Call } from '../calls/call.js';
+import { type Call, FOR_NODE } from '../calls/call.js';
 import { ignore, withCallerStack } from '../support/errors.js';
 import type { Reply } from '../support/reply.js';
 
@@ -54,10 +54,9 @@ export function promising<First>(name: string, call: Call<First>): Attempt<First
     const reply = new PromiseReply(latestResolve, reject);
     latestResolve = ignore; // It would keep the result from being collected.
     try {
-      call(reply, a, b, c, d, e);
+      return call(reply, a, b, c, d, e) === FOR_NODE ? undefined : promise;
     } catch {
       return undefined;
     }
-    return promise;
   };
 }

@@ -29,14 +29,14 @@ export function defuseMode(value: unknown): unknown {
   return isBetween(bits, MAX_INT32) ? bits & 0o7777 : withoutMinusZero(value);
 }
 
-const FIELDS: Record<string, (value: unknown) => unknown> = {
+const FIELDS = Object.entries<(value: unknown) => unknown>({
   mode: defuseMode,
   flag: withoutMinusZero,
   flags: withoutMinusZero,
   offset: withoutMinusZero,
   length: withoutMinusZero,
   bufferSize: (size) => (isBetween(size, MAX_ENTRIES_AT_ONCE) ? MAX_ENTRIES_AT_ONCE : size),
-};
+});
 
 function defuseValue(value: unknown): unknown {
   if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) {
@@ -44,8 +44,9 @@ function defuseValue(value: unknown): unknown {
   }
   let options = value;
   try {
-    for (const [key, defuse] of Object.entries(FIELDS)) {
+    for (const [key, defuse] of FIELDS) {
       const given = (value as Fields)[key];
+      if (given === undefined && !(key in value)) continue;
       const mayChange = Object.getOwnPropertyDescriptor(value, key)?.get !== undefined;
       if (mayChange || !Object.is(given, defuse(given)))
         options = { ...options, [key]: defuse(given) };

@@ -1,7 +1,7 @@
 // What only the callback face has.
 const fs = require('node:fs');
 
-const { linkTo, pattern } = require('../support/scratch.js');
+const { linkTo, pattern, times } = require('../support/scratch.js');
 const { testAgainstNode } = require('../support/twins.js');
 
 const TREE = {
@@ -59,6 +59,11 @@ const OVERLOADS = [
   (api, fd) => api.read(fd, bytes(9), null, 4, undefined),
   (api, fd) => api.read(fd, bytes(9), 0, null, 0),
   (api, fd) => api.read(fd, bytes(9), 0, 4, 9n),
+  (api, fd) => api.read(fd, bytes(9), { position: 9n }),
+  (api, fd) => api.read(fd, bytes(9), 0, 4, -1n),
+  (api, fd) => api.read(fd, bytes(9), 0, 4, -2n),
+  (api, fd) => api.read(fd, bytes(9), 0, 4, 2n ** 53n + 1n),
+  (api, fd) => api.read(fd, bytes(9), 0, 4, 2n ** 63n),
   (api, fd) => api.read(fd, bytes(9), 0, 4, -1),
   (api, fd) => api.read(fd, bytes(9), 0, 4, -2),
   (api, fd) => api.read(fd, bytes(9), 0, 4, 1000),
@@ -92,6 +97,9 @@ const OVERLOADS = [
   (api, fd) => api.write(fd, 'é', 3, 'klingon'),
   (api, fd) => api.write(fd, 'abc', 0, 'hex'),
   (api, fd) => api.write(fd, 'aGk=', 0, 'base64'),
+  (api, fd) => api.write(fd, '!', 0, 'base64'),
+  (api, fd) => api.write(fd, 'é', 3n),
+  (api, fd) => api.write(fd, 'é', 'latin1'),
   (api, fd) => api.write(fd, ''),
   (api, fd) => api.write(fd, 42),
   (api, fd) => api.writev(fd, []),
@@ -109,6 +117,14 @@ const LARGE = [
   (api, fd) => api.write(fd, pattern(100_000, 1)),
   (api, fd) => api.write(fd, pattern(300_000, 1)),
   (api, fd) => api.writev(fd, [pattern(70_000, 1), pattern(70_000, 2)]),
+  (api, fd) => api.writev(fd, [pattern(9, 1), bytes(0), pattern(70_000, 2), new Uint32Array([7])]),
+  (api, fd) => api.readv(fd, [bytes(9), bytes(0), bytes(70_000), new Uint32Array(1)], 3),
+  ...[64, 65, 1024, 1025].flatMap((count) => {
+    const list = () => times(count, (n) => pattern(n % 200, n));
+    return ['readv', 'writev'].map((name) =>
+      titled(`${name} of ${count} buffers`, (api, fd) => api[name](fd, list())),
+    );
+  }),
   (api, fd) => api.read(fd, bytes(5)).then(() => api.readFile(fd)),
   (api, fd) => api.read(fd, bytes(5)).then(() => api.writeFile(fd, pattern(2_200_000, 3))),
 ];

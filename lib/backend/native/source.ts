@@ -35,16 +35,22 @@ class Utf8Text implements Source {
   }
 }
 
+export function isUtf8(encoding: BufferEncoding): boolean {
+  return /^utf-?8$/i.test(encoding);
+}
+
 export function textSource(text: string, encoding: BufferEncoding): Source {
-  if (!/^utf-?8$/i.test(encoding)) return new CallerBytes(Buffer.from(text, encoding));
+  if (!isUtf8(encoding)) return new CallerBytes(Buffer.from(text, encoding));
   const source = new Utf8Text(text, Buffer.byteLength(text));
   // Otherwise the whole text would be encoded for each chunk.
   if (source.isAscii || source.size <= CHUNK_BYTES) return source;
   return new CallerBytes(source.whole() as Uint8Array);
 }
 
-export function mayPin(source: Source, least: number = LEAST_PINNED_BYTES): source is CallerBytes {
-  return source.size >= least && source instanceof CallerBytes && !transferMayReallocate;
+export function mayPin(source: Source): source is CallerBytes {
+  return (
+    source.size >= LEAST_PINNED_BYTES && source instanceof CallerBytes && !transferMayReallocate
+  );
 }
 
 /** For a choice that must be made before there is a slot. */

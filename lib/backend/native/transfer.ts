@@ -1,27 +1,25 @@
 // One read or write on a descriptor. A position of -1 is the descriptor's own.
-import { addon, type Attachable } from '../../area/addon.js';
-import type { Slot } from '../../area/slot.js';
+import { addon } from '../../area/addon.js';
+import { scratch, type Slot } from '../../area/slot.js';
+import { transferMayReallocate } from '../../host/versions.js';
 import type { CallerBytes } from '../../support/arguments.js';
 import type { Reply } from '../../support/reply.js';
 import { count, request } from './request.js';
-import { LEAST_PINNED_BYTES, mayPin, type Source } from './source.js';
-
-type Sources = readonly CallerBytes[] | readonly [Source];
+import { LEAST_PINNED_BYTES } from './source.js';
 
 const { layout } = addon();
-/** A shorter view is copied as quickly as it is pinned. */
-const LEAST_PINNED_VIEW = 1024;
-const LEAST_PINNED_READ = 8 * 1024;
+/** A shorter buffer is copied as quickly as it is pinned. */
+const LEAST_BYTES_PER_PIN = 8 * 1024;
 const IS_RESULT = 1;
 const ownBytes = (slot: Slot): Buffer => slot.ownBytes();
 
-export function totalSize(buffers: readonly Source[]): number {
+function totalSize(buffers: readonly CallerBytes[]): number {
   return buffers.reduce((total, bytes) => total + bytes.size, 0);
 }
 
-function pinAll(slot: Slot, sources: readonly Source[]): boolean {
-  if (!sources.every((source) => mayPin(source, LEAST_PINNED_VIEW))) return false;
-  return slot.pinAll(sources.map((source) => source.whole()));
+function pinAll(slot: Slot, buffers: readonly CallerBytes[], size: number): boolean {
+  if (transferMayReallocate || size < buffers.length * LEAST_BYTES_PER_PIN) return false;
+  return slot.pinAll(buffers.map((buffer) => buffer.whole()));
 }
 
 /** After `readPinned` there are no bytes to move. */
@@ -43,8 +41,7 @@ export function readOnce(
 ): void {
   const size = totalSize(targets);
   const fill = (slot: Slot): void => {
-    const isPinned = size >= LEAST_PINNED_READ && pinAll(slot, targets);
-    slot.call(isPinned ? 'readPinned' : 'readOnce', fd, position, size);
+    slot.call(pinAll(slot, targets, size) ? 'readPinned' : 'readOnce', fd, position, size);
   };
   request(reply, fill, (slot) => scatter(slot, targets));
 }
@@ -54,21 +51,43 @@ export function readChunk(reply: Reply<Buffer>, fd: number, size: number, positi
   request(reply, (slot) => slot.call('readOnce', fd, position, size, IS_RESULT), ownBytes);
 }
 
-function joined(sources: Sources): Attachable {
+/** Valid as `scratch` is. The addon would take longer to unwrap a buffer than we do to copy it. */
+function joined(sources: readonly CallerBytes[], size: number): Uint8Array {
   if (sources.length === 1) return sources[0].whole();
-  return (sources as readonly CallerBytes[]).map((source) => source.whole());
+  const room = scratch(size);
+  let at = 0;
+  for (const source of sources) {
+    room.set(source.whole(), at);
+    at += source.size;
+  }
+  return room.subarray(0, size);
 }
 
 export function writeOnce(
   reply: Reply<number>,
   fd: number,
-  sources: Sources,
+  sources: readonly CallerBytes[],
   position: number,
 ): void {
   const size = totalSize(sources);
   const fill = (slot: Slot): void => {
-    if (size >= LEAST_PINNED_BYTES && pinAll(slot, sources)) slot.call('writePinned', fd, position);
-    else slot.attach(layout.data, joined(sources)).call('writeOnce', fd, position);
+    if (size >= LEAST_PINNED_BYTES && pinAll(slot, sources, size))
+      slot.call('writePinned', fd, position);
+    else slot.attach(layout.data, joined(sources, size)).call('writeOnce', fd, position);
   };
   request(reply, fill, count, size);
+}
+
+/** As UTF-8. Measuring the text first could take as long as encoding it. */
+export function writeTextOnce(
+  reply: Reply<number>,
+  fd: number,
+  text: string,
+  position: number,
+): void {
+  const fill = (slot: Slot): void => {
+    const room = scratch(text.length * 3);
+    slot.attach(layout.data, room.subarray(0, room.write(text))).call('writeOnce', fd, position);
+  };
+  request(reply, fill, count, text.length);
 }

@@ -1,0 +1,64 @@
+// A throw on the way to Node would take as long as the call itself.
+const { inChild } = require('../support/child.js');
+const { scratch } = require('../support/scratch.js');
+
+/** For each call: the requests that it made of the pool, and the exceptions that it caused. */
+async function observe({ batchFs, batchfs, times }) {
+  const { promisify } = require('node:util');
+  const callbacks = new Proxy({}, { get: (_, name) => promisify(batchFs()[name]) });
+  const handle = await batchfs.open('file', 'r+');
+  const { fd } = handle;
+  const bytes = (size) => Buffer.alloc(size);
+  const foreign = { spaces: 2 };
+
+  const calls = [
+    ...[batchfs, callbacks].flatMap((api) => [
+      () => api.readFile('file', foreign),
+      () => api.writeFile('new', 'text', foreign),
+      () => api.stat('file', { throwIfNoEntry: false }),
+      () => api.statfs('.', foreign),
+      () => api.mkdir('folder', foreign),
+      () => api.readdir('folder', foreign),
+      () => api.rmdir('folder', foreign),
+      () => api.rm('new', foreign),
+    ]),
+    () => callbacks.readFile(fd),
+    () => callbacks.read(fd, bytes(9), 0, 0, 0),
+    () => callbacks.read(fd, bytes(1e6), 0, 1e6, 0),
+    () => callbacks.write(fd, ''),
+    () => callbacks.write(fd, 'text', 'utf8'),
+    () => callbacks.writev(fd, [bytes(1e5), bytes(1e5)]),
+    () => callbacks.realpath('./'),
+    () => handle.stat(foreign),
+    () => handle.write('x'.repeat(2e5)),
+    () => handle.readv(times(65, () => bytes(1))),
+  ];
+
+  const debuggee = new (require('node:inspector').Session)();
+  let exceptions = 0;
+  debuggee.connect();
+  debuggee.on('Debugger.paused', () => debuggee.post('Debugger.resume', () => exceptions++));
+  debuggee.post('Debugger.enable');
+  debuggee.post('Debugger.setPauseOnExceptions', { state: 'all' });
+  const observed = async (call) => {
+    const [submitted, thrown] = [batchfs.poolStatus().submitted, exceptions];
+    await call();
+    return [`${call}`, batchfs.poolStatus().submitted - submitted, exceptions - thrown];
+  };
+
+  const leftToNode = [];
+  for (const call of calls) leftToNode.push(await observed(call));
+  const pooled = await observed(() => callbacks.read(fd, bytes(9), 0, 9, 1n));
+  const mistaken = await observed(() => batchfs.chmod('file', 'rwx').catch(() => {}));
+  debuggee.disconnect();
+  await handle.close(); // It would wait for a call that had not let go.
+  return { leftToNode, pooled, mistaken };
+}
+
+test('a valid call that is left to Node gets there without an exception', async () => {
+  const cwd = scratch({ file: 'text' })();
+  const { leftToNode, pooled, mistaken } = await inChild(observe, {}, { cwd });
+  expect(leftToNode).toEqual(leftToNode.map(([call]) => [call, 0, 0]));
+  expect(pooled.slice(1)).toEqual([1, 0]);
+  expect(mistaken[2]).toBeGreaterThan(0);
+});
