@@ -14,6 +14,7 @@
 #include "engine/supervisor.cc"
 #include "memory/arena.cc"
 #include "memory/bytes.cc"
+#include "memory/heap.cc"
 #include "memory/huge_pages.cc"
 #include "memory/shelves.cc"
 #include "memory/sweeper.cc"

@@ -3,26 +3,14 @@
 #include <cstdlib>
 #include <new>
 
+#include "memory/heap.h"
 #include "memory/shelves.h"
 #include "memory/sweeper.h"
-#include "platform/system.h"
 
 namespace batchfs {
 namespace {
 
 constexpr size_t kKiB = 1024;
-
-// glibc grows a thread's heap by just what is asked, with a system call and a page fault each time,
-// and leaves it so when a block is freed. So one larger block makes way for many small ones.
-void make_way(size_t size) {
-  constexpr size_t kAheadBytes = 120 * kKiB;  // A larger block would be mapped on its own.
-  thread_local size_t used = 0;
-  if (size > kAheadBytes / 4 || (used += size) < kAheadBytes) return;
-  used = 0;
-  void* ahead = std::malloc(kAheadBytes);
-  if (ahead != nullptr) platform::fault_in(ahead, kAheadBytes);
-  std::free(ahead);
-}
 
 }  // namespace
 
@@ -58,7 +46,7 @@ Bytes Bytes::in_transit(size_t size) {
 }
 
 Bytes Bytes::exact(size_t size) {
-  make_way(size);
+  prepare_heap(size);
   Bytes bytes;
   bytes.resize(size);
   return bytes;

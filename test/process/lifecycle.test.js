@@ -88,6 +88,24 @@ withSystemMalloc('at rest, the memory of dropped results goes back, time after t
   expect(intact).toBe(100);
 });
 
+withSystemMalloc('while reads go on, the pages of collected results serve again', async () => {
+  const [first, second] = await inChild(
+    async ({ batchfs, sleep, times }) => {
+      batchfs.configure({ threads: 1, maxThreads: 1 });
+      const faultsOfRound = async () => {
+        const before = process.resourceUsage().minorPageFault;
+        (await Promise.all(times(250, () => batchfs.readFile('file')))).length = 0;
+        for (let round = 0; round < 2; round++) await sleep(20, global.gc());
+        return process.resourceUsage().minorPageFault - before;
+      };
+      return [await faultsOfRound(), await faultsOfRound()];
+    },
+    {},
+    { cwd: scratch({ file: 'bytes'.repeat(20_000) })(), flags: ['--expose-gc'] },
+  );
+  expect(second).toBeLessThan(first / 2);
+});
+
 withSystemMalloc(
   'at rest, the copies of a burst of writes go back, despite a trickle',
   async () => {
