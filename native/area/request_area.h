@@ -62,7 +62,8 @@ class RequestArea {
 
   uint32_t queued() const;  // Submitted and not claimed.
   uint32_t backlog() const { return queued() + signals().posted; }
-  uint32_t unreaped() const;  // Completed and not taken.
+  uint32_t reaped() const { return shared_->completed.head; }  // So far. It wraps around.
+  uint32_t unreaped() const;                                   // Completed and not taken.
   // The oldest completion is ready to be taken, or a stall is to be looked into.
   bool has_news() const;
 

@@ -12,6 +12,7 @@ namespace {
 constexpr uint32_t kStepsPerTurn = 128;
 // While the request_thread is at work, a shorter queue is not worth another thread's wake-up.
 constexpr uint32_t kLongQueue = 16;
+constexpr uint32_t kYieldsPerResult = 8;
 
 // Completion in batches: while more requests wait than have completed, the request_thread is left
 // alone. Should the rest turn out slow, the supervisor rings at its next tick.
@@ -37,6 +38,7 @@ class ExecThread final : private Turn {
   // One new request, then one turn at a shared work: neither kind can starve the other.
   int run() {
     while (!pool_.exiting) {
+      give_way();
       const bool needed = !pool_.crew.overstaffed();
       const auto index = needed ? area_.claim() : std::nullopt;
       if (index && !execute(*index)) return -1;
@@ -109,6 +111,19 @@ class ExecThread final : private Turn {
 
   bool shares_core() const { return pool_.crew.request_seat().is_here(); }
 
+  // A request_thread with a queue of results sets the pace, so its core is better left to it while
+  // another thread goes on with the requests. But only a few times for one result: it may be
+  // busy with something else, and the other thread may be blocked.
+  void give_way() {
+    if (!shares_core() || area_.signals().awake <= 1 || pool_.doorbell.armed()) return;
+    if (area_.unreaped() < kLongQueue || area_.backlog() == 0) return;
+    const uint32_t reaped = area_.reaped();
+    if (std::exchange(reaped_seen_, reaped) != reaped) yields_left_ = kYieldsPerResult;
+    if (yields_left_ == 0) return;
+    --yields_left_;
+    std::this_thread::yield();
+  }
+
   // Two threads on one core can only take turns, so neither may spin while it waits for the other.
   void pause() {
     if (!shares_core()) return relax();
@@ -136,6 +151,8 @@ class ExecThread final : private Turn {
   Spinner<> spinner_;
   Work* work_ = nullptr;
   uint32_t steps_left_ = 0;
+  uint32_t reaped_seen_ = 0;
+  uint32_t yields_left_ = 0;
 };
 
 }  // namespace

@@ -88,6 +88,30 @@ test.each(['native', 'node'])(
   },
 );
 
+test("a thread on JavaScript's core does not give way to its synchronous code for each call", async () => {
+  const switches = await inChild(
+    async ({ batchfs, fs, times }) => {
+      const [, core] = /Cpus_allowed_list:\s*(\d+)/.exec(
+        fs.readFileSync('/proc/self/status', 'utf8'),
+      );
+      require('node:child_process').execFileSync('taskset', ['-apc', core, `${process.pid}`]);
+      batchfs.configure({ threads: 2, maxThreads: 2 });
+      await batchfs.access('.');
+      const blocked = batchfs.readFile('fifo');
+      const before = process.resourceUsage().involuntaryContextSwitches;
+      const calls = times(5000, (n) => (n < 4999 ? batchfs.access('.') : batchfs.mkdir('last')));
+      while (!fs.existsSync('last'));
+      const after = process.resourceUsage().involuntaryContextSwitches;
+      fs.writeFileSync('fifo', '');
+      await Promise.all([blocked, ...calls]);
+      return after - before;
+    },
+    {},
+    { cwd: scratch({ fifo: FIFO })() },
+  );
+  expect(switches).toBeLessThan(4000);
+});
+
 test('threads that are busy, not blocked, hold up no other call', async () => {
   const first = await inChild(async ({ batchfs, codeOf, sleep, times }) => {
     batchfs.configure({ threads: 2 });
