@@ -1,7 +1,7 @@
 // npm run bench                 everything; rewrites the figures and charts of the docs
 // npm run bench -- --quick      fewer trials, and by default only the main workloads
 // npm run bench -- read calls   only the workloads and experiments named
-// npm run bench -- --only 26    only the contenders and programs whose names match
+// npm run bench -- --only 26    only the contenders, programs and calls whose names match
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');

@@ -87,7 +87,10 @@ const WORKLOADS = {
   missing: workload('A failing `stat`, 64 at a time', 'missing', sameCode('64')),
   handle: workload('`open`, `readFile`, `close`, 64 at a time', 'handle', sameCode('64')),
   'read-back': workload('Callback `readFile`, 64 at a time', 'read', callbacks(64)),
-  'write-back': workload('Callback `writeFile`, 64 at a time', 'write', callbacks(64)),
+  'write-back': workload('Callback `writeFile`, 64 at a time', 'write', [
+    ...callbacks(64),
+    ['C floor', 'C'],
+  ]),
   'stat-back': workload('Callback `stat`, 64 at a time', 'stat', callbacks(64)),
   'stat-back-loop': workload('Callback `stat`, one at a time', 'stat', callbacks(1)),
   stream: workload('`createReadStream`, 64 at a time', 'stream', callbacks(64)),
