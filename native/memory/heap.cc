@@ -31,7 +31,8 @@ void drive_peg(size_t size) {
   static std::array<std::atomic<void*>, 128> pegs{};
   static std::atomic<size_t> driven{0};
   thread_local size_t used = 0;
-  if ((used += size) < kBytesBetweenPegs) return;
+  // A peg spoils the room of one result, which is too much of a heap of long ones.
+  if (size > kBytesBetweenPegs / 4 || (used += size) < kBytesBetweenPegs) return;
   used = 0;
   void* place =
       std::malloc(std::max(size, kAheadBytes / 2));  // Too long for a gap between results.
