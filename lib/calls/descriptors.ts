@@ -3,7 +3,7 @@ import { Buffer } from 'node:buffer';
 
 import { onSubject } from '../backend/native/paths.js';
 import { canPin, isUtf8 } from '../backend/native/source.js';
-import { readOnce, writeOnce, writeTextOnce } from '../backend/native/transfer.js';
+import { areLong, readOnce, writeOnce, writeTextOnce } from '../backend/native/transfer.js';
 import { CallerBytes, checkEncoding, checkMode } from '../support/arguments.js';
 import { checkInteger, isIntegerWithin } from '../support/checks.js';
 import type { Reply } from '../support/reply.js';
@@ -15,10 +15,12 @@ import { stat } from './stat.js';
 export const MAX_TRANSFER_BYTES = 128 * 1024;
 /** Above this, the trip is too small a part of the time to matter. */
 const MAX_PINNED_BYTES = 512 * 1024;
-/** IOV_MAX: Node splits or cuts a longer list. */
-const MAX_WRITTEN_BUFFERS = 1024;
-/** Above this, dealing the bytes out would cost more than the trip. */
-const MAX_READ_BUFFERS = 64;
+
+/** The most buffers in a list, and the most bytes if they are short. More is slower than Node. */
+type ListLimits = readonly [buffers: number, bytes: number];
+const READ_LIST: ListLimits = [64, 32 * 1024];
+/** IOV_MAX, and what a WriteStream gathers before it asks its writer to wait. */
+const WRITE_LIST: ListLimits = [1024, 72 * 1024];
 
 function isPosition(value: unknown): value is number {
   return isIntegerWithin(value, -1, Number.MAX_SAFE_INTEGER);
@@ -34,7 +36,7 @@ function span(view: unknown, offset: unknown, length: unknown): CallerBytes[] | 
   return size > 0 && fits ? [new CallerBytes(view, start, size)] : undefined;
 }
 
-function vector(views: unknown, most: number): CallerBytes[] | undefined {
+function vector(views: unknown, [most, mostCopied]: ListLimits): CallerBytes[] | undefined {
   if (!Array.isArray(views) || views.length > most) return undefined;
   const buffers: CallerBytes[] = [];
   let size = 0;
@@ -43,7 +45,8 @@ function vector(views: unknown, most: number): CallerBytes[] | undefined {
       return undefined;
     buffers.push(new CallerBytes(view));
   }
-  return size > 0 ? buffers : undefined;
+  const fits = size <= mostCopied || areLong(buffers, size);
+  return size > 0 && fits ? buffers : undefined;
 }
 
 function transfer(
@@ -80,10 +83,8 @@ export const TRANSFERS = {
     typeof data === 'string'
       ? writeText(reply, fd, data, second, third)
       : transfer(writeOnce, reply, fd, span(data, second, third), at),
-  readv: (reply, fd, views, at) =>
-    transfer(readOnce, reply, fd, vector(views, MAX_READ_BUFFERS), at),
-  writev: (reply, fd, views, at) =>
-    transfer(writeOnce, reply, fd, vector(views, MAX_WRITTEN_BUFFERS), at),
+  readv: (reply, fd, views, at) => transfer(readOnce, reply, fd, vector(views, READ_LIST), at),
+  writev: (reply, fd, views, at) => transfer(writeOnce, reply, fd, vector(views, WRITE_LIST), at),
 } satisfies Record<string, Call<number>>;
 
 /** By the names of a handle's methods. Those of the callbacks have an `f` before them. */

@@ -28,6 +28,16 @@ async function observe({ batchFs, batchfs, times }) {
     () => callbacks.write(fd, ''),
     () => callbacks.write(fd, 'text', 'utf8'),
     () => callbacks.writev(fd, [bytes(1e5), bytes(1e5)]),
+    () =>
+      callbacks.writev(
+        fd,
+        times(25, () => bytes(4096)),
+      ),
+    () =>
+      callbacks.readv(
+        fd,
+        times(9, () => bytes(4096)),
+      ),
     () => callbacks.realpath('./'),
     () => handle.stat(foreign),
     () => handle.write('x'.repeat(2e5)),

@@ -17,8 +17,12 @@ function totalSize(buffers: readonly CallerBytes[]): number {
   return buffers.reduce((total, bytes) => total + bytes.size, 0);
 }
 
+export function areLong(buffers: readonly CallerBytes[], size: number): boolean {
+  return size >= buffers.length * LEAST_BYTES_PER_PIN;
+}
+
 function pinAll(slot: Slot, buffers: readonly CallerBytes[], size: number): boolean {
-  if (transferMayReallocate || size < buffers.length * LEAST_BYTES_PER_PIN) return false;
+  if (transferMayReallocate || !areLong(buffers, size)) return false;
   return slot.pinAll(buffers.map((buffer) => buffer.whole()));
 }
 
