@@ -11,13 +11,11 @@ test('every call works under a seccomp filter that kills', async () => {
       await (
         await everyCall()
       )();
-      const statuses = fs
-        .readdirSync('/proc/self/task')
-        .map((tid) => fs.readFileSync(`/proc/self/task/${tid}/status`, 'utf8'));
+      const statusOf = (tid) => fs.readFileSync(`/proc/self/task/${tid}/status`, 'utf8');
+      const statuses = fs.readdirSync('/proc/self/task').map(statusOf);
+      const pooled = statuses.find((status) => status.includes('batchfs-exec'));
       const filtersOf = (status) => Number(/Seccomp_filters:\s*(\d+)/.exec(status)[1]);
-      return [statuses.find((status) => status.includes('batchfs-exec')), statuses[0]].map(
-        filtersOf,
-      );
+      return [pooled, statusOf(process.pid)].map(filtersOf);
     },
     {},
     { cwd: scratch(TREE)(), env: { LD_PRELOAD } },
