@@ -8,7 +8,7 @@ import { withIndex } from './outcomes.js';
 import { ReadAhead } from './read-ahead.js';
 import type { ReadEachOptions, ReadEachResult } from './types.js';
 
-type Source = Iterable<unknown> | AsyncIterable<unknown>;
+type Paths = Iterable<unknown> | AsyncIterable<unknown>;
 
 /** Moves paths from the source into the window, as fast as the window has room. */
 class Feeder {
@@ -19,7 +19,7 @@ class Feeder {
   private count = 0;
 
   constructor(
-    source: Source,
+    source: Paths,
     private readonly ahead: ReadAhead,
   ) {
     const feeding = Symbol.asyncIterator in source ? this.feedAsync(source) : this.feed(source);
@@ -70,7 +70,7 @@ async function* readInOrder(source: unknown, options: unknown): AsyncGenerator<o
   throwIfAborted(signal);
 
   const stopWatching = signal && onAbort(signal, () => ahead.stop());
-  const feeder = new Feeder(source as Source, ahead);
+  const feeder = new Feeder(source as Paths, ahead);
   try {
     for (let index = 0; ;) {
       throwIfAborted(signal);

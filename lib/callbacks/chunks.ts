@@ -13,7 +13,7 @@ import { isIntegerWithin } from '../support/checks.js';
 import { inPlaceOf } from '../support/likeness.js';
 import { symbolNamed } from '../support/symbols.js';
 import type { Attempt } from './pooled.js';
-import { CallbackReply, type Manner, type UserCallback } from './reply.js';
+import { CallbackReply, type CallbackStyle, type UserCallback } from './reply.js';
 
 interface Stream {
   readonly fd: unknown;
@@ -34,7 +34,7 @@ export type IsPooled = (read: unknown) => boolean;
 
 const READS_BEFORE_SPREADING = 100;
 
-const withChunk: Manner = (callback, error, chunk) =>
+const withChunk: CallbackStyle = (callback, error, chunk) =>
   callback(error, (chunk as Buffer | undefined)?.length ?? 0, chunk);
 
 let caught: unknown[] = [];

@@ -3,7 +3,7 @@ import { promisify } from 'node:util';
 
 import { addon } from '../area/addon.js';
 import type { Subject } from '../backend/native/request.js';
-import { type Call, FOR_NODE } from '../calls/call.js';
+import { type Handler, FOR_NODE } from '../calls/handler.js';
 import { checkWriting, readFile, writeData } from '../calls/content.js';
 import { close, DESCRIPTOR_CALLS, TRANSFERS } from '../calls/descriptors.js';
 import { openDescriptor, PATH_CALLS } from '../calls/paths.js';
@@ -14,29 +14,30 @@ import { APPEND_FLAGS, checkPath, MAX_INT32, WRITE_FLAGS } from '../support/argu
 import { checkInteger } from '../support/checks.js';
 import { readArguments, writeArguments } from './overloads.js';
 import { realpath } from './realpath.js';
-import { CallbackReply, type Manner, type UserCallback } from './reply.js';
+import { CallbackReply, type CallbackStyle, type UserCallback } from './reply.js';
 
 /** How many arguments may come before the callback, the call, and how it calls back. */
-type Row = [
+type Signature = [
   fewest: number,
   most: number,
-  call: Call,
-  manner?: Manner,
+  call: Handler,
+  style?: CallbackStyle,
   normalise?: typeof readArguments,
 ];
 
-const usual: Manner = (callback, error, value) =>
+const usual: CallbackStyle = (callback, error, value) =>
   value === undefined ? callback(error) : callback(error, value);
-const withCount: Manner = (callback, error, count, bytes) => callback(error, count ?? 0, bytes);
-const alwaysTwo: Manner = (callback, error) =>
+const withCount: CallbackStyle = (callback, error, count, bytes) =>
+  callback(error, count ?? 0, bytes);
+const alwaysTwo: CallbackStyle = (callback, error) =>
   error ? callback(error) : callback(error, undefined);
-const whetherItWorked: Manner = (callback, error) => callback(!error);
+const whetherItWorked: CallbackStyle = (callback, error) => callback(!error);
 
 function descriptor(fd: unknown): number {
   return checkInteger(fd, 'fd', 0, MAX_INT32);
 }
 
-function onDescriptor(call: Call<number>): Call {
+function onDescriptor(call: Handler<number>): Handler {
   return (reply, fd, b, c, d, e) => call(reply, descriptor(fd), b, c, d, e);
 }
 
@@ -45,14 +46,14 @@ function subjectOf(file: unknown): Subject {
 }
 
 /** Only here do all versions take a bigint. One that would be rounded fails the check. */
-const read: Call<number> = (reply, fd, view, offset, length, at) =>
+const read: Handler<number> = (reply, fd, view, offset, length, at) =>
   TRANSFERS.read(reply, fd, view, offset, length, typeof at === 'bigint' ? Number(at) : at);
 
 /** A descriptor is Node's: its versions differ in which errors they report for one. */
-const readWhole: Call = (reply, path, options) =>
+const readWhole: Handler = (reply, path, options) =>
   typeof path === 'number' ? FOR_NODE : readFile(reply, checkPath(path), options);
 
-function writeWhole(defaultFlags: number): Call {
+function writeWhole(defaultFlags: number): Handler {
   return (reply, file, data, options) => {
     const isEmpty = data === '' || (ArrayBuffer.isView(data) && data.byteLength === 0);
     if (isEmpty && typeof file === 'number') return FOR_NODE; // It still finds out that it cannot write.
@@ -65,7 +66,7 @@ const walker: Walker | undefined = walksAsynchronously
   ? { breadthFirst: true, ask: (path, options) => promisify(nodeFs.readdir)(path, options) }
   : undefined;
 
-const ROWS: Partial<Record<string, Row>> = {
+const SIGNATURES: Partial<Record<string, Signature>> = {
   access: [1, 2, PATH_CALLS.access],
   appendFile: [2, 3, writeWhole(APPEND_FLAGS)],
   chmod: [2, 2, PATH_CALLS.chmod],
@@ -109,23 +110,23 @@ const ROWS: Partial<Record<string, Row>> = {
 
 // A Worker keeps a list of what it has opened, to close it as it ends, and only Node can add to it.
 if (addon().isMainThread) {
-  ROWS.open = [1, 3, openDescriptor];
-  ROWS.close = [1, 1, onDescriptor(close)];
+  SIGNATURES.open = [1, 3, openDescriptor];
+  SIGNATURES.close = [1, 1, onDescriptor(close)];
 }
 
 /** Takes all of a call's arguments. False for a call that is Node's. */
 export type Attempt = (args: unknown[]) => boolean;
 
 export function pooledCallback(name: string): Attempt | undefined {
-  const row = ROWS[name];
-  if (row === undefined) return undefined;
-  const [fewest, most, call, manner = usual, normalise] = row;
+  const signature = SIGNATURES[name];
+  if (signature === undefined) return undefined;
+  const [fewest, most, call, style = usual, normalise] = signature;
   return (given) => {
     const count = given.length - 1;
     if (count < fewest || count > most || typeof given[count] !== 'function') return false;
     try {
       const args = normalise ? normalise(given, count) : given;
-      const reply = new CallbackReply(given[count] as UserCallback, manner, args[1]);
+      const reply = new CallbackReply(given[count] as UserCallback, style, args[1]);
       const taken = normalise
         ? call(reply, args[0], args[1], args[2], args[3], args[4])
         : call(reply, args[0], count > 1 ? args[1] : undefined, count > 2 ? args[2] : undefined);

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { promisify } from 'node:util';
 
 import { findName } from '../backend/native/paths.js';
-import { FOR_NODE, type Taken } from '../calls/call.js';
+import { FOR_NODE, type Taken } from '../calls/handler.js';
 import { encodingIn } from '../calls/options.js';
 import { nodeFs } from '../host/modules.js';
 import { checkPath } from '../support/arguments.js';

@@ -8,7 +8,7 @@ import type { Reply } from '../support/reply.js';
 export type UserCallback = (...args: unknown[]) => void;
 
 /** Calls back with the arguments that Node's function gives. `error` is null after a success. */
-export type Manner = (
+export type CallbackStyle = (
   callback: UserCallback,
   error: unknown,
   value: unknown,
@@ -26,7 +26,7 @@ export class CallbackReply implements Reply<unknown>, Callback {
   /** `given` is an argument that some callbacks get back. */
   constructor(
     private readonly callback: UserCallback,
-    private readonly manner: Manner,
+    private readonly style: CallbackStyle,
     private readonly given: unknown,
   ) {}
 
@@ -55,8 +55,8 @@ export class CallbackReply implements Reply<unknown>, Callback {
 
   private static callBack(
     this: void,
-    { callback, manner, error, value, given }: CallbackReply,
+    { callback, style, error, value, given }: CallbackReply,
   ): void {
-    manner(callback, error, value, given);
+    style(callback, error, value, given);
   }
 }

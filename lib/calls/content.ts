@@ -8,7 +8,7 @@ import { checkBoolean } from '../support/checks.js';
 import { throwIfAborted } from '../support/errors.js';
 import { O_RDONLY, O_RDWR, O_WRONLY } from '../support/flags.js';
 import { ask, forward, type Reply } from '../support/reply.js';
-import { FOR_NODE, passToNode, type Taken } from './call.js';
+import { FOR_NODE, passToNode, type Taken } from './handler.js';
 import { flagsIn, knownOptionsOrEncoding, liveSignal } from './options.js';
 
 const READ_OPTIONS = ['encoding', 'flag', 'signal'];

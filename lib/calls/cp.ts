@@ -13,7 +13,7 @@ import { checkPath } from '../support/arguments.js';
 import { allEnded } from '../support/concurrency.js';
 import { codeOf, ignore } from '../support/errors.js';
 import { ask, forward, type Reply } from '../support/reply.js';
-import { FOR_NODE, type Taken } from './call.js';
+import { FOR_NODE, type Taken } from './handler.js';
 import { knownOptions, modeBits, strictBoolean } from './options.js';
 import { prefixOf } from './prefix.js';
 

@@ -7,7 +7,7 @@ import { areLong, readOnce, writeOnce, writeTextOnce } from '../backend/native/t
 import { CallerBytes, checkEncoding, checkMode } from '../support/arguments.js';
 import { checkInteger, isIntegerWithin } from '../support/checks.js';
 import type { Reply } from '../support/reply.js';
-import { type Call, FOR_NODE, passToNode, type Taken } from './call.js';
+import { type Handler, FOR_NODE, passToNode, type Taken } from './handler.js';
 import { id, seconds, truncatedLength } from './options.js';
 import { stat } from './stat.js';
 
@@ -85,7 +85,7 @@ export const TRANSFERS = {
       : transfer(writeOnce, reply, fd, span(data, second, third), at),
   readv: (reply, fd, views, at) => transfer(readOnce, reply, fd, vector(views, READ_LIST), at),
   writev: (reply, fd, views, at) => transfer(writeOnce, reply, fd, vector(views, WRITE_LIST), at),
-} satisfies Record<string, Call<number>>;
+} satisfies Record<string, Handler<number>>;
 
 /** By the names of a handle's methods. Those of the callbacks have an `f` before them. */
 export const DESCRIPTOR_CALLS = {
@@ -97,7 +97,7 @@ export const DESCRIPTOR_CALLS = {
   chown: (reply, fd, uid, gid) => onSubject(reply, 'fchown', fd, id(uid), id(gid)),
   utimes: (reply, fd, atime, mtime) =>
     onSubject(reply, 'utimes', fd, seconds(atime), seconds(mtime), 1),
-} satisfies Record<string, Call<number>>;
+} satisfies Record<string, Handler<number>>;
 
 export function close(reply: Reply<undefined>, fd: number): void {
   onSubject(reply, 'close', fd);

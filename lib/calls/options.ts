@@ -10,7 +10,7 @@ import {
   type Fields,
   NO_FIELDS,
 } from '../support/checks.js';
-import { passToNode } from './call.js';
+import { passToNode } from './handler.js';
 
 /** Undefined if there is any other option. */
 export function knownOptions(options: unknown, known: readonly string[]): Fields | undefined {

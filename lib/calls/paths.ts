@@ -13,7 +13,7 @@ import { checkMode, checkPath } from '../support/arguments.js';
 import { checkBoolean } from '../support/checks.js';
 import { lazy } from '../support/lazy.js';
 import type { Reply } from '../support/reply.js';
-import { type Call, FOR_NODE, passToNode, type Taken } from './call.js';
+import { type Handler, FOR_NODE, passToNode, type Taken } from './handler.js';
 import {
   encodingIn,
   flagsIn,
@@ -95,4 +95,4 @@ export const PATH_CALLS = {
   unlink: (reply, path) => onPath(reply, 'unlink', checkPath(path)),
   utimes: (reply, path, atime, mtime) =>
     onSubject(reply, 'utimes', checkPath(path), seconds(atime), seconds(mtime), 1),
-} satisfies Record<string, Call>;
+} satisfies Record<string, Handler>;

@@ -5,7 +5,7 @@ import { nodeFs } from '../host/modules.js';
 import { checkPath } from '../support/arguments.js';
 import { checkBoolean } from '../support/checks.js';
 import { forward, type Reply } from '../support/reply.js';
-import { FOR_NODE, type Taken } from './call.js';
+import { FOR_NODE, type Taken } from './handler.js';
 import { knownOptionsOrEncoding, nameEncoding } from './options.js';
 import { prefixOf } from './prefix.js';
 

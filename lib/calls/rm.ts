@@ -3,7 +3,7 @@ import { nodePromises } from '../host/modules.js';
 import { checkPath, MAX_INT32 } from '../support/arguments.js';
 import { checkInteger } from '../support/checks.js';
 import { forward, type Reply } from '../support/reply.js';
-import { FOR_NODE, type Taken } from './call.js';
+import { FOR_NODE, type Taken } from './handler.js';
 import { knownOptions, strictBoolean } from './options.js';
 
 const OPTIONS = ['recursive', 'force', 'maxRetries', 'retryDelay'];

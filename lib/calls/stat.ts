@@ -3,7 +3,7 @@ import * as asking from '../backend/native/stat.js';
 import { checkBoolean } from '../support/checks.js';
 import type { Path } from '../support/path-text.js';
 import type { Reply } from '../support/reply.js';
-import { FOR_NODE, type Taken } from './call.js';
+import { FOR_NODE, type Taken } from './handler.js';
 import { knownOptions } from './options.js';
 
 const OPTIONS = ['bigint'];

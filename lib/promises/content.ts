@@ -3,7 +3,7 @@ import type { FileHandle } from 'node:fs/promises';
 
 import type { Subject } from '../backend/native/request.js';
 import { type Chunks, writeChunks } from '../backend/native/write.js';
-import { type Call, FOR_NODE, type Taken } from '../calls/call.js';
+import { type Handler, FOR_NODE, type Taken } from '../calls/handler.js';
 import { checkWriting, readFile, writeData } from '../calls/content.js';
 import { APPEND_FLAGS, checkPath, WRITE_FLAGS } from '../support/arguments.js';
 import { codeOf } from '../support/errors.js';
@@ -30,7 +30,7 @@ class Holding implements Reply<unknown> {
 }
 
 /** `close` waits for the call. A closed handle goes to Node, for its EBADF. */
-export function onHandle(call: Call<number>): Call {
+export function onHandle(call: Handler<number>): Handler {
   return (reply, handle, b, c, d, e) => {
     if (!isFileHandle(handle) || handle.fd < 0) return FOR_NODE;
     const holding = new Holding(reply, handle);
@@ -43,7 +43,7 @@ export function onHandle(call: Call<number>): Call {
   };
 }
 
-function onFile(call: Call<Subject>): Call {
+function onFile(call: Handler<Subject>): Handler {
   const byHandle = onHandle(call);
   return (reply, file, b, c) =>
     isFileHandle(file) ? byHandle(reply, file, b, c) : call(reply, checkPath(file), b, c);
@@ -58,7 +58,7 @@ function isChunks(data: unknown): data is Chunks {
   );
 }
 
-function writer(defaultFlags: number): Call {
+function writer(defaultFlags: number): Handler {
   return onFile((reply, subject, data, options) => {
     const writing = checkWriting(subject, options, defaultFlags);
     // Not every version flushes a handle.
@@ -67,7 +67,7 @@ function writer(defaultFlags: number): Call {
   });
 }
 
-export const CONTENT_CALLS: Record<'readFile' | 'writeFile' | 'appendFile', Call> = {
+export const CONTENT_CALLS: Record<'readFile' | 'writeFile' | 'appendFile', Handler> = {
   readFile: onFile(readFile),
   writeFile: writer(WRITE_FLAGS),
   appendFile: writer(APPEND_FLAGS),

@@ -2,7 +2,7 @@
 // Node's, and its result shows them.
 import type { FileHandle } from 'node:fs/promises';
 
-import { type Call, FOR_NODE } from '../calls/call.js';
+import { type Handler, FOR_NODE } from '../calls/handler.js';
 import { close, DESCRIPTOR_CALLS, TRANSFERS } from '../calls/descriptors.js';
 import { openDescriptor } from '../calls/paths.js';
 import { nodePromises } from '../host/modules.js';
@@ -30,7 +30,7 @@ const RESULTS: Record<keyof typeof TRANSFERS, Result> = {
 };
 
 function transfer(name: keyof typeof TRANSFERS): Attempt {
-  const call: Call<number> = TRANSFERS[name];
+  const call: Handler<number> = TRANSFERS[name];
   const result = RESULTS[name];
   return promising(
     name,

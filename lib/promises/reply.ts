@@ -1,4 +1,4 @@
-import { type Call, FOR_NODE } from '../calls/call.js';
+import { type Handler, FOR_NODE } from '../calls/handler.js';
 import { ignore, withCallerStack } from '../support/errors.js';
 import type { Reply } from '../support/reply.js';
 
@@ -47,7 +47,7 @@ export type Attempt<First = unknown> = (
   e?: unknown,
 ) => Promise<unknown> | undefined;
 
-export function promising<First>(name: string, call: Call<First>): Attempt<First> {
+export function promising<First>(name: string, call: Handler<First>): Attempt<First> {
   const reject = rejecterFor(name);
   return (a, b, c, d, e) => {
     const promise = new Promise(keepResolve);

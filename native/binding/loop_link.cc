@@ -25,10 +25,10 @@ LoopLink* LoopLink::open(uv_loop_t* loop, std::shared_ptr<Pool> pool, Execute ex
     delete link;
     return nullptr;
   }
-  uv_prepare_init(loop, &link->sentry_);
+  uv_prepare_init(loop, &link->sleep_hook_);
   uv_idle_init(loop, &link->poller_);
   for (uv_handle_t* handle :
-       {as_handle(link->bell_), as_handle(link->sentry_), as_handle(link->poller_)}) {
+       {as_handle(link->bell_), as_handle(link->sleep_hook_), as_handle(link->poller_)}) {
     handle->data = link;
     uv_unref(handle);
   }
@@ -38,14 +38,15 @@ LoopLink* LoopLink::open(uv_loop_t* loop, std::shared_ptr<Pool> pool, Execute ex
 int LoopLink::wakeup() {
   if (pool_->area.signals().listening != 0) return async_syscall_wakeup(*pool_, Listen::kPolling);
   set_listening(true);
-  return async_syscall_wakeup(*pool_);  // The sentry may have had its turn in this round already.
+  return async_syscall_wakeup(
+      *pool_);  // The sleep hook may have had its turn in this round already.
 }
 
 // In a run of back-to-back calls, the loop keeps turning for a moment instead of sleeping: timers
 // and sockets are served as ever, and a result is seen without two context switches.
 void LoopLink::before_sleep() {
   const RequestArea& area = pool_->area;
-  pool_->crew.request_seat().take();
+  pool_->crew.request_core().note();
   round_is_served_ = std::exchange(poll_has_served_, false);
   bool polls = area.has_news();
   if (!polls && area.signals().awaited == 0) return set_listening(false);
@@ -65,7 +66,7 @@ void LoopLink::before_sleep() {
 void LoopLink::poll() { poll_has_served_ = deliver(); }
 
 // Results come once in a round of the loop, so an immediate that a callback sets runs before the
-// result of a call that it makes, as in Node. The sentry finds what is left.
+// result of a call that it makes, as in Node. The sleep hook finds what is left.
 void LoopLink::answer_bell() {
   if (!round_is_served_ || pool_->area.signals().listening == 0) deliver();
 }
@@ -77,7 +78,7 @@ bool LoopLink::deliver() {
     poll_deadline_.reset();
     client_->take_results();
   }
-  // No sentry arms the doorbell while only abandoned requests are out.
+  // No sleep hook arms the doorbell while only abandoned requests are out.
   if (client_ != nullptr && pool_->area.signals().listening == 0) async_syscall_wakeup(*pool_);
   return has_news;
 }
@@ -86,10 +87,10 @@ void LoopLink::set_listening(bool listening) {
   pool_->area.signals().listening = listening;
   if (listening) {
     uv_ref(as_handle(bell_));
-    uv_prepare_start(&sentry_, [](uv_prepare_t* sentry) { link_of(sentry).before_sleep(); });
+    uv_prepare_start(&sleep_hook_, [](uv_prepare_t* hook) { link_of(hook).before_sleep(); });
   } else {
     uv_unref(as_handle(bell_));
-    uv_prepare_stop(&sentry_);
+    uv_prepare_stop(&sleep_hook_);
     uv_idle_stop(&poller_);
     async_syscall_wakeup(*pool_);  // For abandoned requests, whose slots come back some day.
   }
@@ -100,7 +101,7 @@ void LoopLink::close(std::function<void()> on_closed) {
   async_syscall_exit(*pool_);
   client_ = nullptr;
   on_closed_ = std::move(on_closed);
-  for (uv_handle_t* handle : {as_handle(bell_), as_handle(sentry_), as_handle(poller_)}) {
+  for (uv_handle_t* handle : {as_handle(bell_), as_handle(sleep_hook_), as_handle(poller_)}) {
     uv_close(handle, [](uv_handle_t* closed) {
       LoopLink& link = link_of(closed);
       if (--link.open_handles_ > 0) return;

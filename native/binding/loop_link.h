@@ -44,12 +44,12 @@ class LoopLink {
   void set_listening(bool listening);
 
   std::shared_ptr<Pool> pool_;
-  Client* client_;         // Null once closed.
-  uv_async_t bell_{};      // Wakes the loop, and keeps it alive.
-  uv_prepare_t sentry_{};  // Runs each time the loop is about to sleep.
-  uv_idle_t poller_{};     // Keeps it from sleeping.
+  Client* client_;             // Null once closed.
+  uv_async_t bell_{};          // Wakes the loop, and keeps it alive.
+  uv_prepare_t sleep_hook_{};  // Runs each time the loop is about to sleep.
+  uv_idle_t poller_{};         // Keeps it from sleeping.
   std::optional<Clock::time_point> poll_deadline_;
-  bool poll_has_served_ = false;  // Since the sentry last ran.
+  bool poll_has_served_ = false;  // Since the sleep hook last ran.
   bool round_is_served_ = false;
   int open_handles_ = 3;
   std::function<void()> on_closed_;

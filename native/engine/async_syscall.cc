@@ -55,7 +55,7 @@ class ExecThread final : private Turn {
     const Outcome outcome = pool_.execute(index);
     self_.end_steps();
     if (outcome.work != nullptr) {
-      pool_.board.open(*outcome.work, index);
+      pool_.jobs.open(*outcome.work, index);
     } else {
       complete(index, outcome.ret);
     }
@@ -63,16 +63,16 @@ class ExecThread final : private Turn {
   }
 
   bool take_turn() {
-    work_ = pool_.board.join();
-    if (work_ == nullptr) return false;
+    job_ = pool_.jobs.join();
+    if (job_ == nullptr) return false;
     steps_left_ = kStepsPerTurn;
     begin_steps();
-    work_->take(*this);
-    const bool ended = pool_.board.leave(*work_);
-    const double ret = ended ? work_->finish() : 0;
+    job_->take(*this);
+    const bool ended = pool_.jobs.leave(*job_);
+    const double ret = ended ? job_->finish() : 0;
     self_.end_steps();
     if (ended) {
-      complete(work_->slot(), ret);
+      complete(job_->slot(), ret);
     } else {
       pool_.supervisor.watch();  // If the others at it are stuck, our steps must still be reported.
     }
@@ -85,7 +85,7 @@ class ExecThread final : private Turn {
   }
 
   void invite() override {
-    pool_.board.repost(*work_);
+    pool_.jobs.repost(*job_);
     pool_.crew.recruit();
   }
 
@@ -109,7 +109,7 @@ class ExecThread final : private Turn {
     announce(pool_);
   }
 
-  bool shares_core() const { return pool_.crew.request_seat().is_here(); }
+  bool shares_core() const { return pool_.crew.request_core().is_here(); }
 
   // A request_thread with a queue of results sets the pace, so its core is better left to it while
   // another thread goes on with the requests. But only a few times for one result: it may be
@@ -149,7 +149,7 @@ class ExecThread final : private Turn {
   RequestArea& area_;
   Crew::Member self_;
   Spinner<> spinner_;
-  Work* work_ = nullptr;
+  Job* job_ = nullptr;
   uint32_t steps_left_ = 0;
   uint32_t reaped_seen_ = 0;
   uint32_t yields_left_ = 0;
@@ -163,7 +163,7 @@ Pool::Pool()
              return start_thread("batchfs-exec",
                                  [pool = shared_from_this()] { async_syscall_exec(*pool); });
            }),
-      supervisor(area, board, crew, doorbell, [this] {
+      supervisor(area, jobs, crew, doorbell, [this] {
         return start_thread("batchfs-watch",
                             [pool = shared_from_this()] { pool->supervisor.run(); });
       }) {}
@@ -184,7 +184,7 @@ int async_syscall_exec(Pool& pool) { return ExecThread(pool).run(); }
 int async_syscall_wakeup(Pool& pool, Listen listen) {
   const Signals& signals = pool.area.signals();
   bool resumed = false;
-  pool.crew.request_seat().take();
+  pool.crew.request_core().note();
   if (pool.area.backlog() > 0) {
     // A request_thread that is about to sleep leaves a core free. One that polls does not.
     if (listen == Listen::kDoorbell || signals.awake == 0) resumed = pool.crew.recruit();

@@ -5,9 +5,9 @@
 #include <memory>
 
 #include "area/request_area.h"
-#include "engine/board.h"
 #include "engine/crew.h"
 #include "engine/doorbell.h"
+#include "engine/job_queue.h"
 #include "engine/supervisor.h"
 
 namespace batchfs {
@@ -15,7 +15,7 @@ namespace batchfs {
 // An operation either ends at once, or leaves a work that lives until its slot has completed.
 struct Outcome {
   double ret = 0;
-  Work* work = nullptr;
+  Job* work = nullptr;
 };
 
 // Runs the operation in a slot. Must not throw.
@@ -29,7 +29,7 @@ struct Pool : std::enable_shared_from_this<Pool> {
   RequestArea area;
   Execute execute;
   Doorbell doorbell;
-  Board board{area};
+  JobQueue jobs{area};
   Crew crew;
   Supervisor supervisor;
   std::atomic<bool> exiting{false};

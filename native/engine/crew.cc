@@ -54,7 +54,7 @@ bool Crew::Member::wait() {
   set_searching(false);
   --signals.awake;
   awake_ = false;
-  seat_.take();
+  core_.note();
   crew_.waiting_.push_back(this);
   crew_.limit_ = std::min(crew_.limit_.load(), signals.awake + settings.threads);
   if (crew_.area_.backlog() > 0) crew_.recruit_locked();
@@ -142,7 +142,7 @@ bool Crew::recruit_locked() {
 void Crew::resume_one() {
   const auto warm = waiting_.rbegin();
   const auto cold = warm + std::min<uint32_t>(waiting_.size(), settings_.threads);
-  const auto is_elsewhere = [](const Member* member) { return !member->seat_.is_here(); };
+  const auto is_elsewhere = [](const Member* member) { return !member->core_.is_here(); };
   const auto found = std::find_if(warm, cold, is_elsewhere);
   Member* member = found == cold ? *warm : *found;
   erase(waiting_, member);

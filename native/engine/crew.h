@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "area/request_area.h"
-#include "engine/seat.h"
+#include "engine/last_core.h"
 #include "platform/system.h"
 
 namespace batchfs {
@@ -57,7 +57,7 @@ class Crew {
     std::condition_variable call_;
     bool awake_ = true;
     bool resigned_ = false;
-    Seat seat_;  // Where it began to wait.
+    LastCore core_;  // Where it began to wait.
     uint32_t pulse_seen_ = 0;
     std::chrono::nanoseconds cpu_seen_ = clock_.read();
   };
@@ -88,7 +88,7 @@ class Crew {
 
   uint32_t size() const { return size_; }
   bool overstaffed() const { return signals().awake > limit_; }
-  Seat& request_seat() { return request_seat_; }
+  LastCore& request_core() { return request_core_; }
 
   // How long a thread may spin: not at all unless that leaves a core for the request_thread.
   std::chrono::microseconds spin_allowance() const;
@@ -118,7 +118,7 @@ class Crew {
   std::atomic<uint32_t> cores_{1};
   std::atomic<std::chrono::microseconds> spin_{};
   std::atomic<bool> dense_{false};
-  Seat request_seat_;
+  LastCore request_core_;
 };
 
 }  // namespace batchfs

@@ -15,10 +15,10 @@ constexpr double kTicksToAverage = 4;
 
 }  // namespace
 
-Supervisor::Supervisor(RequestArea& area, Board& board, Crew& crew, Doorbell& doorbell,
+Supervisor::Supervisor(RequestArea& area, JobQueue& jobs, Crew& crew, Doorbell& doorbell,
                        std::function<bool()> start_thread)
     : area_(area),
-      board_(board),
+      jobs_(jobs),
       crew_(crew),
       doorbell_(doorbell),
       start_thread_(std::move(start_thread)) {}
@@ -52,7 +52,7 @@ void Supervisor::run() {
     if (++quiet_ticks > kQuietTicksBeforeRest) signals.watching = 0;
     const Crew::Census census = crew_.take_census();
     const bool has_backlog = area_.backlog() > 0;
-    if (has_backlog || (census.moved && (census.awake > 0 || board_.has_unfinished()))) {
+    if (has_backlog || (census.moved && (census.awake > 0 || jobs_.has_unfinished()))) {
       signals.watching = 1;
       quiet_ticks = 0;
     } else if (!watching()) {

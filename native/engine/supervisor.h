@@ -2,16 +2,16 @@
 // otherwise. It adds threads when those that are awake are stuck, or leave the cores idle.
 #pragma once
 
-#include "engine/board.h"
 #include "engine/crew.h"
 #include "engine/doorbell.h"
+#include "engine/job_queue.h"
 
 namespace batchfs {
 
 class Supervisor {
  public:
   // `start_thread` starts one that calls run(), or returns false. Made on the request_thread.
-  Supervisor(RequestArea& area, Board& board, Crew& crew, Doorbell& doorbell,
+  Supervisor(RequestArea& area, JobQueue& jobs, Crew& crew, Doorbell& doorbell,
              std::function<bool()> start_thread);
 
   void watch();
@@ -27,7 +27,7 @@ class Supervisor {
   bool lacks_threads(const Crew::Census& census);
 
   RequestArea& area_;
-  Board& board_;
+  JobQueue& jobs_;
   Crew& crew_;
   Doorbell& doorbell_;
   const std::function<bool()> start_thread_;

@@ -27,31 +27,31 @@ Arena::Block allocate(size_t expected) {
 }  // namespace
 
 Arena::~Arena() {
-  for (const Shelf& shelf : shelves_) shelf.clear_unused();
+  for (const OpenBlock& open : open_blocks_) open.clear_unused();
 }
 
-void Arena::Shelf::clear_unused() const {
+void Arena::OpenBlock::clear_unused() const {
   std::fill_n(block.bytes.get() + used, block.size - used, '\0');
 }
 
 std::optional<Arena::Place> Arena::place(size_t size, size_t items_left) {
   const size_t room = (size + kResultAlignment - 1) / kResultAlignment * kResultAlignment;
-  Shelf& shelf = shelves_[thread_number() % shelves_.size()];
-  const std::lock_guard lock(shelf.mutex);
+  OpenBlock& open = open_blocks_[thread_number() % open_blocks_.size()];
+  const std::lock_guard lock(open.mutex);
 
-  if (shelf.used + room > shelf.block.size) {
+  if (open.used + room > open.block.size) {
     if (items_left < kMinItemsForABlock) return std::nullopt;
     // Guess that the rest are like this one, so that a small batch keeps a small block alive.
     const Block fresh = allocate(room * items_left);
-    shelf.clear_unused();
+    open.clear_unused();
     const std::lock_guard listing(mutex_);
     blocks_.push_back(fresh);
-    shelf.block = fresh;
-    shelf.number = blocks_.size() - 1;
-    shelf.used = 0;
+    open.block = fresh;
+    open.number = blocks_.size() - 1;
+    open.used = 0;
   }
-  const size_t offset = std::exchange(shelf.used, shelf.used + room);
-  return Place{shelf.block.bytes.get() + offset, room, shelf.number, offset};
+  const size_t offset = std::exchange(open.used, open.used + room);
+  return Place{open.block.bytes.get() + offset, room, open.number, offset};
 }
 
 Arena::Block Arena::block(size_t number) {

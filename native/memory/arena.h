@@ -37,7 +37,7 @@ class Arena {
  private:
   // Each thread fills a block of its own, roughly: two threads that fault on one huge page would
   // each clear a copy.
-  struct alignas(64) Shelf {
+  struct alignas(64) OpenBlock {
     std::mutex mutex;
     Block block;
     size_t number = 0;
@@ -46,7 +46,7 @@ class Arena {
     void clear_unused() const;
   };
 
-  std::array<Shelf, 4> shelves_;
+  std::array<OpenBlock, 4> open_blocks_;
   std::mutex mutex_;
   std::vector<Block> blocks_;
 };

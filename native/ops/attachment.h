@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-#include "engine/work.h"
+#include "engine/job.h"
 #include "memory/arena.h"
 #include "memory/bytes.h"
 
@@ -40,7 +40,7 @@ struct Attachment {
   Loan loan;
   std::shared_ptr<Arena> arena;
   std::unique_ptr<Kept> kept;
-  std::unique_ptr<Work> work;
+  std::unique_ptr<Job> work;
   std::atomic<Run*> run{nullptr};  // The work, if it is a run. JavaScript may look at any time.
 
   // Frees all but the kept file, which takes a system call to close.

@@ -43,7 +43,7 @@ Result Call::answer_with(std::string_view bytes) const {
   return static_cast<Result>(bytes.size());
 }
 
-Result Call::share(std::unique_ptr<Work> work) const {
+Result Call::share(std::unique_ptr<Job> work) const {
   attachment().work = std::move(work);
   return 0;
 }
@@ -62,9 +62,9 @@ double Call::publish(Result result) const {
   if (context_.pool.exiting) own.kept.reset();  // Nobody will come for it.
 
   const auto number = [](auto value) { return static_cast<double>(value); };
-  const Reply reply{number(answer_.failed_syscall), number(length),
-                    number(answer_.needed),         number(answer_.entries),
-                    number(!fits || own.work),      number(own.kept != nullptr)};
+  const ResultFields reply{number(answer_.failed_syscall), number(length),
+                           number(answer_.needed),         number(answer_.entries),
+                           number(!fits || own.work),      number(own.kept != nullptr)};
   static_assert(sizeof(reply) == sizeof(slot_.arg));
   std::memcpy(slot_.arg.data(), &reply, sizeof(reply));
   return number(result);

@@ -35,7 +35,7 @@ struct Answer {
 };
 
 // What arg[] holds once a request has completed.
-struct Reply {
+struct ResultFields {
   double failed_syscall;
   double length;  // Of the answer's bytes. They are in the payload if they fit, or else attached.
   double needed;
@@ -101,7 +101,7 @@ class Call {
   // Returns their count.
   Result answer_with(std::string_view bytes) const;
   // Leaves the rest of the request to a work, which any thread may join.
-  Result share(std::unique_ptr<Work> work) const;
+  Result share(std::unique_ptr<Job> work) const;
   // Moves the answer to where JavaScript finds it. The arguments and paths are gone afterwards.
   double publish(Result result) const;
 
@@ -124,13 +124,13 @@ Result guarded(const Call& call, Body body) noexcept {
 }
 
 // A work with one answer.
-class Task : public Work {
+class Task : public Job {
  public:
   static constexpr uint64_t kNoFamily = 0;
 
   // Batches number their families from 1, so an address is in no danger of meeting one.
   explicit Task(const Call& call, uint64_t family = kNoFamily)
-      : Work(family == kNoFamily ? reinterpret_cast<uintptr_t>(&call.attachment()) : family),
+      : Job(family == kNoFamily ? reinterpret_cast<uintptr_t>(&call.attachment()) : family),
         call_(call, answer_) {}
 
   double finish() noexcept final {

@@ -72,7 +72,7 @@ Outcome dispatch(Context& context, SlotIndex index) noexcept {
   const Result result = guarded(call, [&] {
     return num < kOperations.size() ? kOperations[num].run(call) : call.fail("dispatch", ENOSYS);
   });
-  if (Work* work = call.attachment().work.get()) return {0, work};
+  if (Job* work = call.attachment().work.get()) return {0, work};
   return {call.publish(result)};
 }
 

@@ -8,7 +8,7 @@
 namespace batchfs {
 
 // The bits of a write's manner.
-enum Manner : uint32_t {
+enum WriteOption : uint32_t {
   kFlush = 1U << 0U,        // Sync the file,
   kFlushFolder = 1U << 1U,  // and the name that leads to it.
   kAtomic = 1U << 2U,

@@ -53,8 +53,8 @@ class Caller {
     return slot_.ret;
   }
 
-  Reply reply() const {
-    Reply fields;
+  ResultFields reply() const {
+    ResultFields fields;
     std::memcpy(&fields, slot_.arg.data(), sizeof(fields));
     return fields;
   }

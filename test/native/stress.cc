@@ -13,9 +13,9 @@ constexpr uint32_t kRequestsPerRound = 4000;
 constexpr uint32_t kSlots = 192;
 
 // Steps that any thread may take. Each must be taken once, and all before the finish.
-class Steps final : public Work {
+class Steps final : public Job {
  public:
-  explicit Steps(uint32_t id) : Work(id % 3), id_(id), taken_(1 + id % 300) {}
+  explicit Steps(uint32_t id) : Job(id % 3), id_(id), taken_(1 + id % 300) {}
 
   void take(Turn& turn) noexcept override {
     do {
@@ -34,7 +34,7 @@ class Steps final : public Work {
 
  private:
   const uint32_t id_;
-  std::vector<int> taken_;  // Not atomic, so that ThreadSanitizer checks the board's ordering.
+  std::vector<int> taken_;  // Not atomic, so that ThreadSanitizer checks the job queue's ordering.
   std::atomic<size_t> next_{0};
 };
 

@@ -11,7 +11,7 @@ import { MAX_INT32 } from '../../support/arguments.js';
 import { decodeText, filledPart } from '../../support/bytes.js';
 import { O_RDONLY } from '../../support/flags.js';
 import { lazy } from '../../support/lazy.js';
-import { Turnstile } from '../../support/turnstile.js';
+import { Limiter } from '../../support/limiter.js';
 import { type Content, isRange, type ReadControl, type ReadItem } from '../contract.js';
 import { settle, type Sink } from '../outcomes.js';
 import { readInSession, wholeFile } from './read.js';
@@ -50,7 +50,7 @@ export class ReadMany extends Runs<Content> {
   private usedArena = false;
   private readonly largeReads: Promise<void>[] = [];
   /** So that a batch of large files does not fill the queue that single calls use. */
-  private readonly largeTurns = new Turnstile(32, () => settings().maxThreads);
+  private readonly largeTurns = new Limiter(32, () => settings().maxThreads);
 
   constructor(
     private readonly items: ReadItem[],

@@ -10,7 +10,7 @@ import { allEnded } from '../../support/concurrency.js';
 import { throwIfAborted } from '../../support/errors.js';
 import { ask } from '../../support/reply.js';
 import { warnNotSynced } from '../../host/system-error.js';
-import { Turnstile } from '../../support/turnstile.js';
+import { Limiter } from '../../support/limiter.js';
 import type { WriteControl, WriteItem } from '../contract.js';
 import { Selection, settleEach, type Sink } from '../outcomes.js';
 import { Runs, table } from './runs.js';
@@ -107,7 +107,7 @@ class WriteSmall extends Runs<void> {
 
 function writeLarge(items: WriteItem[], control: WriteControl, sink: Sink<void>): Promise<void> {
   const { encoding, signal, origin } = control;
-  const turns = new Turnstile(8, () => settings().maxThreads);
+  const turns = new Limiter(8, () => settings().maxThreads);
   return settleEach(items, settings().maxThreads + 8, signal, sink, ({ path, data, flags, mode }) =>
     turns.run(() => {
       throwIfAborted(signal);

@@ -10,7 +10,7 @@ import { ignore, throwIfAborted } from '../../support/errors.js';
 import { workingFolder } from '../../support/path-text.js';
 import { forward, type Reply } from '../../support/reply.js';
 import { warnNotSynced } from '../../host/system-error.js';
-import { Turnstile } from '../../support/turnstile.js';
+import { Limiter } from '../../support/limiter.js';
 import { Request, setSubject, type Subject, submit } from './request.js';
 import { Session } from './session.js';
 import { attachSource, canPin, CHUNK_BYTES, mayPin, type Source, textSource } from './source.js';
@@ -34,7 +34,7 @@ const LONE_WRITE_CHUNKS = 8;
 const NO_BYTES = new CallerBytes(Buffer.alloc(0));
 
 /** A write of several chunks holds its descriptor while no thread is at it. */
-const openFiles = new Turnstile(8, () => settings().maxThreads);
+const openFiles = new Limiter(8, () => settings().maxThreads);
 
 function fill(slot: Slot, { subject, flags, mode }: Writing, manner: number, part: number): void {
   slot.call(

@@ -6,7 +6,7 @@ import { untilAborted } from '../../support/abort.js';
 import { decodeText } from '../../support/bytes.js';
 import { codeOf, ignore } from '../../support/errors.js';
 import { anchored, type Path, workingFolder } from '../../support/path-text.js';
-import { Turnstile } from '../../support/turnstile.js';
+import { Limiter } from '../../support/limiter.js';
 import { type AnyStats, type Backend, isRange, type StatControl } from '../contract.js';
 import { settleEach } from '../outcomes.js';
 import { openAsset, readItem } from './read.js';
@@ -14,7 +14,7 @@ import { batchWriter } from './write.js';
 
 /** Keeps libuv's threads busy, yet leaves descriptors, and room in its queue, for everyone else. */
 const WIDTH = 32;
-const turns = new Turnstile(WIDTH, () => 2 * WIDTH);
+const turns = new Limiter(WIDTH, () => 2 * WIDTH);
 
 async function inTurn<T>(task: () => Promise<T>): Promise<T> {
   counters.submitted++;

@@ -20,7 +20,7 @@ const UNSIZED_CHUNK_BYTES = 64 * 1024;
 const STEP_BYTES = 4 * 1024 * 1024;
 
 /** What we use of a FileHandle. A position of null is the file's own. */
-interface Source {
+interface ReadableFile {
   stat(): Promise<Stats>;
   read(
     target: Buffer,
@@ -38,7 +38,7 @@ function viaCallback<T>(name: string, ...args: unknown[]): Promise<T> {
   });
 }
 
-function sourceOf(fd: number): Source {
+function readableFile(fd: number): ReadableFile {
   return {
     stat: () => viaCallback('fstat', fd),
     read: async (...args) => ({ bytesRead: await viaCallback('read', fd, ...args) }),
@@ -47,7 +47,7 @@ function sourceOf(fd: number): Source {
 
 /** Short only at the end of the file. */
 async function fill(
-  file: Source,
+  file: ReadableFile,
   position: number | null,
   target: Buffer,
   signal?: Abortable,
@@ -69,7 +69,7 @@ async function fill(
 }
 
 async function readFully(
-  file: Source,
+  file: ReadableFile,
   position: number | null,
   length: number,
   signal?: Abortable,
@@ -79,7 +79,7 @@ async function readFully(
 }
 
 async function readUnsized(
-  file: Source,
+  file: ReadableFile,
   start: number | null,
   limit: number,
   signal?: Abortable,
@@ -100,7 +100,7 @@ async function readUnsized(
 }
 
 async function readOpen(
-  file: Source,
+  file: ReadableFile,
   { position, length }: ReadRange,
   signal?: Abortable,
 ): Promise<Buffer> {
@@ -138,7 +138,7 @@ export async function readItem(
   const { subject, into } = range;
   let bytes: Buffer;
   if (typeof subject === 'number') {
-    bytes = await readOpen(sourceOf(subject), range, signal);
+    bytes = await readOpen(readableFile(subject), range, signal);
   } else {
     const handle = await hostPromises.open(anchored(subject, origin), 'r');
     bytes = await closingAfter(handle, () => readOpen(handle, range, signal)).catch(

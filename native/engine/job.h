@@ -6,7 +6,7 @@
 
 namespace batchfs {
 
-// One thread's spell at a work.
+// One thread's spell at a job.
 class Turn {
  public:
   // Counts a step. False when the thread is due elsewhere.
@@ -21,13 +21,13 @@ class Turn {
 // A request of many steps that any number of threads may share: a run of a batch's items, the
 // folders of a tree, the pieces of a large file. A thread takes one step at a time, so one that
 // blocks strands no other.
-class Work {
+class Job {
  public:
   // Works of one family take their turns as one, so a long batch gets no more than a short one.
-  explicit Work(uint64_t family) : family_(family) {}
-  Work(const Work&) = delete;
-  Work& operator=(const Work&) = delete;
-  virtual ~Work() = default;
+  explicit Job(uint64_t family) : family_(family) {}
+  Job(const Job&) = delete;
+  Job& operator=(const Job&) = delete;
+  virtual ~Job() = default;
 
   // Takes steps, while there are any and the turn goes on.
   virtual void take(Turn& turn) noexcept = 0;
@@ -39,13 +39,13 @@ class Work {
   SlotIndex slot() const { return slot_; }
 
  private:
-  friend class Board;
+  friend class JobQueue;
   const uint64_t family_;
-  // Guarded by the board's mutex.
+  // Guarded by the job queue's mutex.
   SlotIndex slot_ = 0;
-  uint32_t hands_ = 0;
-  Work* previous_ = nullptr;  // Null while it is not posted.
-  Work* next_ = nullptr;
+  uint32_t threads_ = 0;
+  Job* previous_ = nullptr;  // Null while it is not posted.
+  Job* next_ = nullptr;
 };
 
 }  // namespace batchfs

@@ -9,7 +9,7 @@ const PATIENCE_MS = 10;
  * memory that they hold. While none of them ends, it lets ever more through, up to `most`: slow
  * tasks must not hold up the others.
  */
-export class Turnstile {
+export class Limiter {
   private readonly waiting = new Queue<() => void>();
   private width: number;
   private running = 0;

@@ -7,10 +7,10 @@
 namespace batchfs {
 
 // The core on which a thread was last seen. It is a hint: the kernel may have moved it since.
-class Seat {
+class LastCore {
  public:
   // Called by the thread itself. Others read this line often, so it is written only for a change.
-  void take() {
+  void note() {
     const int core = platform::current_core().value_or(kUnknown);
     if (core != seen()) core_.store(core, std::memory_order_relaxed);
   }

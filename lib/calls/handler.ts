@@ -9,7 +9,7 @@ export type Taken = void | typeof FOR_NODE;
  * Checks its arguments and starts the work, or returns FOR_NODE. A throw means the same, but takes as
  * long as a whole call of Node's, so it is for mistakes and oddities. Both come before any work.
  */
-export type Call<First = unknown> = (
+export type Handler<First = unknown> = (
   reply: Reply<unknown>,
   first: First,
   b?: unknown,
