@@ -1,4 +1,6 @@
-// What the entry points share (see scripts/parts.js). Nothing runs before it is asked for.
+// What the entry points share (see scripts/bundle.js). Nothing runs before it is asked for.
+import './support/builtins.js';
+
 import type { Backend } from './backend/contract.js';
 
 export const loadBackend = (): (() => Backend) =>
@@ -10,5 +12,3 @@ export const loadFs = (): typeof import('node:fs') =>
   (require('./front/fs.js') as typeof import('./front/fs.js')).fs;
 export const register = (): void =>
   (require('./front/register.js') as typeof import('./front/register.js')).register();
-export const loadPrecompiler = (): typeof import('./host/precompiled.js') =>
-  require('./host/precompiled.js') as typeof import('./host/precompiled.js');

@@ -34,17 +34,11 @@ function installDependencies(folder = '.') {
   }
 }
 
-/** As installing the package with that Node does. */
-function precompile(node = process.execPath) {
-  run(node, [join(__dirname, 'precompile.js')]);
-}
-
 function buildTypeScript() {
   if (!isStale('dist/index.js', ['lib', 'tsconfig.json', 'package.json', 'scripts'])) return;
   fs.rmSync(join(root, 'dist'), { recursive: true, force: true });
   runTool('typescript/bin/tsc', ['--noEmitOnError']);
   require('./bundle.js').bundle(root);
-  precompile();
 }
 
 function buildAddon() {
@@ -72,6 +66,6 @@ function build() {
   buildAddon();
 }
 
-module.exports = { build, installDependencies, precompile, root, run, runTool, stageAddon };
+module.exports = { build, installDependencies, root, run, runTool, stageAddon };
 
 if (require.main === module) (process.argv.includes('--typescript') ? buildTypeScript : build)();

@@ -5,12 +5,12 @@ const { dirname, join } = require('node:path');
 
 const { buildSync } = require('esbuild');
 
-const { bundleParts } = require('./parts.js');
-
 /** These are thin, and stay as tsc wrote them, so that Node can find their names. */
 const ENTRIES = ['index.js', 'index.mjs', 'fs.js', 'fs.mjs', 'register.js', 'serve/index.mjs'];
 /** Each with the modules that it must share with the others. */
 const BUNDLES = {
+  // In one piece, because no file can be loaded once node:fs is mocked or descriptors run out.
+  'core.js': [],
   'serve/index.js': ['../core.js'],
   'cli/main.js': ['../index.js', '../serve/index.js'],
 };
@@ -39,6 +39,8 @@ const OPTIONS = {
   platform: 'node',
   target: 'node20',
   define: { BATCHFS_VERSION: JSON.stringify(require('../package.json').version) },
+  // Node's calls return the language's own promises, whatever a program has made of the global name.
+  banner: { js: `'use strict';\nconst Promise = (async () => {})().constructor;` },
   logLevel: 'warning',
 };
 
@@ -55,7 +57,6 @@ function bundle(root) {
   for (const [name, external] of Object.entries(BUNDLES)) {
     bundleModule(root, join('lib', name.replace(/js$/, 'ts')), inDist(name), external);
   }
-  bundleParts(root, OPTIONS);
   fs.chmodSync(inDist('cli/main.js'), 0o755);
 }
 

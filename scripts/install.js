@@ -21,6 +21,3 @@ if (process.platform === 'linux' && !binaryLoads()) {
     console.warn('batchfs: could not compile the addon, so node:fs will be used instead');
   }
 }
-
-// Without it the library only loads more slowly. In a checkout it fails, and the build does it.
-succeeds(process.execPath, [join(__dirname, 'precompile.js')], 'ignore');

@@ -2,7 +2,7 @@
 const fs = require('node:fs');
 const { dirname, join } = require('node:path');
 
-const { installDependencies, precompile, root, run } = require('../../scripts/build.js');
+const { installDependencies, root, run } = require('../../scripts/build.js');
 
 const scratch = join(root, '.scratch');
 
@@ -19,7 +19,6 @@ const REQUESTS = join(scratch, 'requests.js');
 
 function setUp() {
   installDependencies('bench');
-  for (const node of ['Node 24', 'Node 26']) precompile(RUNTIMES[node]);
   fs.mkdirSync(scratch, { recursive: true });
   const headers = join(dirname(RUNTIMES['Node 24']), '../include/node');
   const flags = ['-O2', '-Wall', '-Wextra', '-pthread'];

@@ -1,7 +1,6 @@
 // Loads the addon, and declares what native/binding/ exports.
-import { join } from 'node:path';
-
 import { nodeFs } from '../host/modules.js';
+import { join } from '../support/builtins.js';
 
 /** The names in native/ops/table.cc. */
 export type Operation =

@@ -1,6 +1,5 @@
 // One syscall_info with its payload and its attachment, as the request_thread sees them.
-import { Buffer } from 'node:buffer';
-
+import { Buffer } from '../support/builtins.js';
 import { anchored, type Path } from '../support/path-text.js';
 import { addon, type Attachable, type Engine, type Operation } from './addon.js';
 import type { Job } from './job.js';

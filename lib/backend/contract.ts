@@ -1,9 +1,9 @@
 // What the batch calls and the server need of a back end. Arguments arrive checked.
-import { Buffer } from 'node:buffer';
 import type { BigIntStats, Stats } from 'node:fs';
 
 import type { Abortable } from '../support/abort.js';
 import type { CallerBytes, Path } from '../support/arguments.js';
+import { Buffer } from '../support/builtins.js';
 import type { Sink } from './outcomes.js';
 
 export const TO_THE_END = -1;

@@ -1,5 +1,4 @@
 // The back end for a batch call or an asset. Neither is evaluated before it is needed.
-import '../support/arguments.js'; // Brings in the part that both need, while files can be loaded.
 import { lazy } from '../support/lazy.js';
 import { reasonForNode } from './choose.js';
 import type { Backend } from './contract.js';

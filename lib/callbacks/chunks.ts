@@ -1,14 +1,13 @@
 // Node's ReadStream allocates a whole chunk before each read, 64 KiB even to find a file's end, and
 // collecting those costs more than the reads. But it pushes whichever Buffer its read calls back with.
 // So we have it ask for one byte, read as much as it wanted, and hand it a Buffer of just what came.
-import { Buffer } from 'node:buffer';
-
 import { CURRENT_POSITION } from '../backend/native/request.js';
 import { readChunk } from '../backend/native/transfer.js';
 import { MAX_TRANSFER_BYTES } from '../calls/descriptors.js';
 import { sourceOf } from '../host/inspect.js';
 import { type AnyFunction, realFs } from '../host/modules.js';
 import { MAX_INT32 } from '../support/arguments.js';
+import { Buffer } from '../support/builtins.js';
 import { isIntegerWithin } from '../support/checks.js';
 import { inPlaceOf } from '../support/likeness.js';
 import { symbolNamed } from '../support/symbols.js';

@@ -1,7 +1,6 @@
 // The overloads of fs.read and fs.write, as plain lists. The callback has been taken off.
-import { Buffer } from 'node:buffer';
-
 import { passToNode } from '../calls/handler.js';
+import { Buffer } from '../support/builtins.js';
 import { checkObject, type Fields, NO_FIELDS } from '../support/checks.js';
 
 const DEFAULT_READ_BYTES = 16384;

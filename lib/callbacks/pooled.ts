@@ -1,6 +1,4 @@
 // The callback functions of node:fs that run on the pool.
-import { promisify } from 'node:util';
-
 import { addon } from '../area/addon.js';
 import type { Subject } from '../backend/native/request.js';
 import { type Handler, FOR_NODE } from '../calls/handler.js';
@@ -11,6 +9,7 @@ import { readdir, type Walker } from '../calls/readdir.js';
 import { nodeFs } from '../host/modules.js';
 import { walksAsynchronously } from '../host/versions.js';
 import { APPEND_FLAGS, checkPath, MAX_INT32, WRITE_FLAGS } from '../support/arguments.js';
+import { promisify } from '../support/builtins.js';
 import { checkInteger } from '../support/checks.js';
 import { readArguments, writeArguments } from './overloads.js';
 import { realpath } from './realpath.js';

@@ -1,12 +1,10 @@
 // fs.realpath, unlike its `native` and the promise, is Node's own walk along the path.
-import { resolve } from 'node:path';
-import { promisify } from 'node:util';
-
 import { findName } from '../backend/native/paths.js';
 import { FOR_NODE, type Taken } from '../calls/handler.js';
 import { encodingIn } from '../calls/options.js';
 import { nodeFs } from '../host/modules.js';
 import { checkPath } from '../support/arguments.js';
+import { promisify, resolve } from '../support/builtins.js';
 import { forward, type Reply } from '../support/reply.js';
 
 /** Node's versions differ about `..`, and about a slash at the end. It takes any path for UTF-8. */

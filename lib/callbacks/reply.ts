@@ -1,8 +1,7 @@
-import { AsyncResource } from 'node:async_hooks';
-
 import { addon } from '../area/addon.js';
 import type { Callback } from '../area/job.js';
 import { schedule } from '../area/pool.js';
+import { AsyncResource } from '../support/builtins.js';
 import type { Reply } from '../support/reply.js';
 
 export type UserCallback = (...args: unknown[]) => void;

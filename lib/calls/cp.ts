@@ -1,7 +1,6 @@
 // The pool copies files, folders and links in parallel. Any entry that is more than that (a FIFO, a
 // clash of kinds, a link over a link) goes to Node, whose rules for those vary by version.
 import type { BigIntStats } from 'node:fs';
-import { dirname, isAbsolute, join, resolve } from 'node:path';
 
 import { CopyMany } from '../backend/native/copy-many.js';
 import { EntryType, list } from '../backend/native/directory.js';
@@ -10,6 +9,7 @@ import { stat } from '../backend/native/stat.js';
 import { nodePromises } from '../host/modules.js';
 import { keepsSlashInCopiedLinks } from '../host/versions.js';
 import { checkPath } from '../support/arguments.js';
+import { dirname, isAbsolute, join, resolve } from '../support/builtins.js';
 import { allEnded } from '../support/concurrency.js';
 import { codeOf, ignore } from '../support/errors.js';
 import { ask, forward, type Reply } from '../support/reply.js';

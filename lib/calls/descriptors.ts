@@ -1,10 +1,9 @@
 // The calls on a descriptor that a handle's methods and the callbacks have in common.
-import { Buffer } from 'node:buffer';
-
 import { onSubject } from '../backend/native/paths.js';
 import { canPin, isUtf8 } from '../backend/native/source.js';
 import { areLong, readOnce, writeOnce, writeTextOnce } from '../backend/native/transfer.js';
 import { CallerBytes, checkEncoding, checkMode } from '../support/arguments.js';
+import { Buffer } from '../support/builtins.js';
 import { checkInteger, isIntegerWithin } from '../support/checks.js';
 import type { Reply } from '../support/reply.js';
 import { type Handler, FOR_NODE, passToNode, type Taken } from './handler.js';

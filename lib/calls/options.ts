@@ -1,8 +1,7 @@
 // Options and plain arguments, as Node's single calls take them.
-import { types } from 'node:util';
-
 import type { NameEncoding } from '../backend/native/paths.js';
 import { checkEncoding, checkFlag, checkSignal, MAX_UINT32 } from '../support/arguments.js';
+import { types } from '../support/builtins.js';
 import {
   checkBoolean,
   checkInteger,

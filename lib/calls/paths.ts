@@ -1,6 +1,4 @@
 // The calls on paths that promises and callbacks have in common.
-import { Buffer } from 'node:buffer';
-
 import {
   findName,
   mkdirAll,
@@ -10,6 +8,7 @@ import {
   open,
 } from '../backend/native/paths.js';
 import { checkMode, checkPath } from '../support/arguments.js';
+import { Buffer } from '../support/builtins.js';
 import { checkBoolean } from '../support/checks.js';
 import { lazy } from '../support/lazy.js';
 import type { Reply } from '../support/reply.js';

@@ -1,6 +1,4 @@
-import { Buffer } from 'node:buffer';
-import { getSystemErrorMap } from 'node:util';
-
+import { Buffer, getSystemErrorMap } from '../support/builtins.js';
 import { withoutStack } from '../support/errors.js';
 import type { Path } from '../support/path-text.js';
 import { namesFileInReadError } from './versions.js';

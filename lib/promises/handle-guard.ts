@@ -1,8 +1,7 @@
 // A handle from our `open` is Node's own, so Node's streams, `readLines`, transfer to a Worker and
 // the rest take it as they always did. Its prototype adds one link, on either back end.
-import { Buffer } from 'node:buffer';
-
 import type { AnyFunction, Functions } from '../host/modules.js';
+import { Buffer } from '../support/builtins.js';
 import { type Fields, NO_FIELDS } from '../support/checks.js';
 import { defuseMode, defuseReadLength } from '../support/defuse.js';
 import { isFileHandle } from '../support/handles.js';

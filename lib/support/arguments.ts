@@ -1,8 +1,5 @@
 // Checks of file system arguments. They accept nothing that Node would refuse.
-import { Buffer } from 'node:buffer';
-import { fileURLToPath } from 'node:url';
-import { types } from 'node:util';
-
+import { Buffer, fileURLToPath, types } from './builtins.js';
 import { checkInteger } from './checks.js';
 import { bufferGone, invalidType, invalidValue } from './errors.js';
 import { O_APPEND, O_CREAT, O_EXCL, O_RDONLY, O_RDWR, O_SYNC, O_TRUNC, O_WRONLY } from './flags.js';

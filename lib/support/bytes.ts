@@ -1,7 +1,6 @@
 // The last step of a read, the same on both back ends.
-import { Buffer } from 'node:buffer';
-
 import type { CallerBytes } from './arguments.js';
+import { Buffer } from './builtins.js';
 
 export function decodeText(bytes: Buffer, encoding: BufferEncoding | undefined): Buffer | string {
   return encoding === undefined ? bytes : bytes.toString(encoding);

@@ -1,8 +1,6 @@
 // Errors of Node's kinds: the same classes and codes, so that existing handlers recognise them.
-import { EventEmitter, on } from 'node:events';
-import { inspect } from 'node:util';
-
 import type { Abortable } from './abort.js';
+import { EventEmitter, inspect, on } from './builtins.js';
 
 const OWN_CODES: unknown[] = ['ABORT_ERR', 'ERR_FS_FILE_TOO_LARGE', 'ERR_INVALID_STATE'];
 

@@ -1,8 +1,8 @@
 // Node's FileHandle counts the calls in flight on it, so that `close` can wait for them. Its streams
 // join that count through two methods under private symbols, and so do we.
 import type { FileHandle } from 'node:fs/promises';
-import { setTimeout } from 'node:timers';
 
+import { setTimeout } from './builtins.js';
 import { symbolNamed } from './symbols.js';
 
 type Counted = FileHandle & Record<symbol, (() => void) | undefined>;

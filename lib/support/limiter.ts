@@ -1,5 +1,4 @@
-import { clearTimeout, setTimeout } from 'node:timers';
-
+import { clearTimeout, setTimeout } from './builtins.js';
 import { Queue } from './queue.js';
 
 const PATIENCE_MS = 10;

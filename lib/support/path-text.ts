@@ -1,5 +1,4 @@
-import { Buffer } from 'node:buffer';
-import { isAbsolute, sep } from 'node:path';
+import { Buffer, isAbsolute, sep } from './builtins.js';
 
 export type Path = string | Buffer;
 

@@ -1,16 +1,7 @@
 const fs = require('node:fs');
 
-const { installProgram } = require('../../scripts/programs.js');
 const { ROOT } = require('../support/child.js');
-const {
-  FALLBACK,
-  install,
-  mainJob,
-  NATIVE,
-  NO_PREBUILD_FITS,
-  sh,
-  TOOLS,
-} = require('./consumer.js');
+const { FALLBACK, install, mainJob, NATIVE, NO_PREBUILD_FITS } = require('./consumer.js');
 
 const { TARBALL } = process.env;
 const WITH_SCRIPTS = ['--ignore-scripts=false'];
@@ -21,22 +12,6 @@ describe('from the tarball, with scripts', () => {
   test('a prebuild that fits saves the compiling', () => {
     const at = install([TARBALL, ...WITH_SCRIPTS]);
     expect([mainJob(at), wasCompiled(at)]).toEqual([NATIVE, false]);
-  });
-
-  test('bytecode is stored for each Node that runs the script, and used by no other runtime', () => {
-    const at = install([TARBALL, ...WITH_SCRIPTS]);
-    const stored = () => fs.readdirSync(at('node_modules/batchfs/.bytecode')).length;
-    const script = at('node_modules/batchfs/scripts/install.js');
-    const bun = `${TOOLS}/@oven/bun-linux-x64/bin/bun`;
-    sh([bun, at('node_modules/batchfs/scripts/precompile.js')]);
-    expect(stored()).toBe(3);
-    for (const major of [22, 24, 26]) {
-      const node = installProgram(`node${major}`);
-      sh([node, script]);
-      expect(mainJob(at, [node])).toEqual(NATIVE);
-    }
-    expect(stored()).toBeGreaterThanOrEqual(9);
-    expect(mainJob(at, [bun])).toEqual(FALLBACK);
   });
 
   test('where none fits, the addon is compiled', () => {

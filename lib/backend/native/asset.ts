@@ -1,7 +1,6 @@
-import { Buffer } from 'node:buffer';
-
 import { addon } from '../../area/addon.js';
 import type { Slot } from '../../area/slot.js';
+import { Buffer } from '../../support/builtins.js';
 import { ask } from '../../support/reply.js';
 import type { Asset, OpenAsset, Prefetch } from '../contract.js';
 import { statsAt } from './classes.js';

@@ -1,8 +1,7 @@
 // Requests on a folder, or on a whole tree.
-import { Buffer } from 'node:buffer';
-
 import { addon } from '../../area/addon.js';
 import type { Slot } from '../../area/slot.js';
+import { Buffer } from '../../support/builtins.js';
 import type { Path } from '../../support/path-text.js';
 import type { Reply } from '../../support/reply.js';
 import type { NameEncoding } from './paths.js';

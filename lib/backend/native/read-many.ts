@@ -1,6 +1,4 @@
 // Threads read small files straight into the blocks of an arena, and the results are views of those.
-import { Buffer } from 'node:buffer';
-
 import { addon } from '../../area/addon.js';
 import { pool } from '../../area/pool.js';
 import { settings } from '../../area/settings.js';
@@ -8,6 +6,7 @@ import { scratch, type Slot } from '../../area/slot.js';
 import { canForbidDetaching } from '../../host/versions.js';
 import { untilAborted } from '../../support/abort.js';
 import { MAX_INT32 } from '../../support/arguments.js';
+import { Buffer } from '../../support/builtins.js';
 import { decodeText, filledPart } from '../../support/bytes.js';
 import { O_RDONLY } from '../../support/flags.js';
 import { lazy } from '../../support/lazy.js';

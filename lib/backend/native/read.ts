@@ -1,10 +1,9 @@
 // Reading a whole file or a range. A small one takes one trip. A large one takes a second, which
 // lends the threads an ordinary Buffer, so that the result can be transferred like Node's.
-import { Buffer } from 'node:buffer';
-
 import type { Slot } from '../../area/slot.js';
 import type { Abortable } from '../../support/abort.js';
 import { MAX_INT32 } from '../../support/arguments.js';
+import { Buffer } from '../../support/builtins.js';
 import { decodeText, filledPart, trimmed } from '../../support/bytes.js';
 import { fileTooLarge, throwIfAborted } from '../../support/errors.js';
 import { workingFolder } from '../../support/path-text.js';

@@ -1,12 +1,11 @@
 // A batch as runs: each slot carries many items, and their outcomes come back as a table.
-import { Buffer } from 'node:buffer';
-
 import { addon } from '../../area/addon.js';
 import type { Job } from '../../area/job.js';
 import { pool } from '../../area/pool.js';
 import { counters, settings } from '../../area/settings.js';
 import { packPaths, type Slot } from '../../area/slot.js';
 import { type Abortable, onAbort } from '../../support/abort.js';
+import { Buffer } from '../../support/builtins.js';
 import { anchored, type Path, workingFolder } from '../../support/path-text.js';
 import { systemError } from '../../host/system-error.js';
 import type { Sink } from '../outcomes.js';

@@ -1,11 +1,10 @@
 // What a write takes its bytes from. A long Buffer is pinned where it is. Anything else is copied
 // anyway, so a text that needs no Buffer of its own gets none.
-import { Buffer } from 'node:buffer';
-
 import { addon } from '../../area/addon.js';
 import { scratch, type Slot } from '../../area/slot.js';
 import { transferMayReallocate } from '../../host/versions.js';
 import { CallerBytes } from '../../support/arguments.js';
+import { Buffer } from '../../support/builtins.js';
 
 /** The most that is copied for one request. */
 export const CHUNK_BYTES: number = 1024 * 1024;

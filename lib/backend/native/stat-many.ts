@@ -1,8 +1,7 @@
-import { getSystemErrorName } from 'node:util';
-
 import { addon } from '../../area/addon.js';
 import type { Slot } from '../../area/slot.js';
 import { meansMissing } from '../../host/missing.js';
+import { getSystemErrorName } from '../../support/builtins.js';
 import type { Path } from '../../support/path-text.js';
 import type { AnyStats, StatControl } from '../contract.js';
 import type { Sink } from '../outcomes.js';

@@ -1,11 +1,10 @@
 // A batch's small files go in runs. Each large one is a write of its own.
-import { Buffer } from 'node:buffer';
-
 import { addon } from '../../area/addon.js';
 import type { Job } from '../../area/job.js';
 import { pool } from '../../area/pool.js';
 import { settings } from '../../area/settings.js';
 import { scratch, type Slot } from '../../area/slot.js';
+import { Buffer } from '../../support/builtins.js';
 import { allEnded } from '../../support/concurrency.js';
 import { throwIfAborted } from '../../support/errors.js';
 import { ask } from '../../support/reply.js';

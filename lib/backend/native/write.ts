@@ -1,11 +1,10 @@
 // Writing a whole file. Threads write it a chunk at a time (native/ops/write.cc).
-import { Buffer } from 'node:buffer';
-
 import { addon } from '../../area/addon.js';
 import { settings } from '../../area/settings.js';
 import type { Slot } from '../../area/slot.js';
 import type { Abortable } from '../../support/abort.js';
 import { CallerBytes } from '../../support/arguments.js';
+import { Buffer } from '../../support/builtins.js';
 import { ignore, throwIfAborted } from '../../support/errors.js';
 import { workingFolder } from '../../support/path-text.js';
 import { forward, type Reply } from '../../support/reply.js';

@@ -1,11 +1,9 @@
 // Replaces a file so that readers, and a crash, find all of the old content or all of the new.
-import { randomUUID } from 'node:crypto';
 import type { Stats } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
-import { dirname, isAbsolute, sep } from 'node:path';
-import { getSystemErrorMap } from 'node:util';
 
 import { hostPromises } from '../../host/modules.js';
+import { crypto, dirname, getSystemErrorMap, isAbsolute, sep } from '../../support/builtins.js';
 import { closingAfter } from '../../support/concurrency.js';
 import { codeOf, ignore } from '../../support/errors.js';
 import { O_EXCL } from '../../support/flags.js';
@@ -93,7 +91,7 @@ export async function writeAtomically(
   const exclusive = (item.flags & O_EXCL) !== 0;
   const { target, old } = await findTarget(path, exclusive).catch(asFailedOpen);
   const temporary = fromByteText(
-    `${dirname(toByteText(target))}${sep}.batchfs-${randomUUID()}.tmp`,
+    `${dirname(toByteText(target))}${sep}.batchfs-${crypto().randomUUID()}.tmp`,
   );
   // Opened first, because once the file is replaced, nothing may fail.
   const folder = flush ? await openFolder(parentOf(target)).catch(asFailedOpen) : undefined;

@@ -1,9 +1,9 @@
 // Syncing the names that lead to a file.
 import type { FileHandle } from 'node:fs/promises';
-import { dirname } from 'node:path';
 
 import { showsOtherFiles } from '../../host/inspect.js';
 import { hostPromises } from '../../host/modules.js';
+import { dirname } from '../../support/builtins.js';
 import { closingAfter } from '../../support/concurrency.js';
 import { codeOf } from '../../support/errors.js';
 import { W_OK } from '../../support/flags.js';

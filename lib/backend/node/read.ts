@@ -1,5 +1,4 @@
 // Reading for the `node` back end.
-import { Buffer } from 'node:buffer';
 import type { Stats } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 
@@ -8,6 +7,7 @@ import { callbackHolder, hostPromises } from '../../host/modules.js';
 import { systemError } from '../../host/system-error.js';
 import type { Abortable } from '../../support/abort.js';
 import { MAX_INT32 } from '../../support/arguments.js';
+import { Buffer } from '../../support/builtins.js';
 import { filledPart, trimmed } from '../../support/bytes.js';
 import { closingAfter } from '../../support/concurrency.js';
 import { codeOf, fileTooLarge, throwIfAborted } from '../../support/errors.js';

@@ -1,10 +1,8 @@
 // Writing for the `node` back end. The steps are those of native/ops/writer.cc.
-import { Buffer } from 'node:buffer';
-import { dirname } from 'node:path';
-
 import { showsOtherFiles } from '../../host/inspect.js';
 import { hostPromises } from '../../host/modules.js';
 import { spellingOf } from '../../support/arguments.js';
+import { Buffer, dirname } from '../../support/builtins.js';
 import { closingAfter } from '../../support/concurrency.js';
 import { ignore, throwIfAborted } from '../../support/errors.js';
 import { anchored, fromByteText, type Path, toByteText } from '../../support/path-text.js';
