@@ -9,6 +9,7 @@ const RESERVED = {
   binding: /#include <(napi|node_api)\.h>/,
   platform: /__linux__|__APPLE__|#include <(linux\/|sys\/(syscall|vfs|prctl)\.h)/,
 };
+const BEYOND_NODE_API = /\b(v8|node)::|BATCHFS_IF_HOST_HAS_IT|\bEVP_/;
 
 function isAllowed(line, layer) {
   const included = /#include "(\w+)\//.exec(line)?.[1];
@@ -18,9 +19,11 @@ function isAllowed(line, layer) {
 
 for (const layer of LAYERS) {
   const folder = join(__dirname, '../native', layer);
-  for (const name of fs.readdirSync(folder)) {
+  for (const name of fs.readdirSync(folder, { recursive: true })) {
+    if (!name.includes('.')) continue;
     for (const line of fs.readFileSync(join(folder, name), 'utf8').split('\n')) {
-      if (isAllowed(line, layer)) continue;
+      const isFenced = name.startsWith('host/') || !BEYOND_NODE_API.test(line);
+      if (isAllowed(line, layer) && isFenced) continue;
       console.error(
         `native/${layer}/${name}: not in this layer (see docs/architecture.md): ${line}`,
       );

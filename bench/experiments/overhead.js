@@ -9,9 +9,7 @@ const COUNTS = Array.from({ length: 21 }, (_, step) => step * 20);
 
 /** Each makes `count` calls, and yields how many succeeded. */
 function ways(direct) {
-  const { request } = require(REQUESTS);
-  const fill = (slot) => slot.call('getpid');
-  const decode = (slot) => slot.ret;
+  const { NO_DESCRIPTOR, request } = require(REQUESTS);
   const collecting = (count, start) =>
     count === 0
       ? 0
@@ -26,7 +24,7 @@ function ways(direct) {
     'request area': (count) =>
       collecting(count, (onResult) => {
         const reply = { succeed: onResult, fail: () => onResult(0) };
-        for (let left = count; left > 0; left--) request(reply, fill, decode);
+        for (let left = count; left > 0; left--) request(reply, 'getpid', NO_DESCRIPTOR);
       }),
     'direct, from C': direct.loop,
     'one Node-API call each'(count) {

@@ -1,6 +1,7 @@
 // The request_thread's half of native/area/request_area.h: free slots, the rings and the signals.
 import { addon, type Engine } from './addon.js';
-import { Payloads, Slot } from './slot.js';
+import { Memory } from './result.js';
+import { Slot } from './slot.js';
 
 const { layout } = addon();
 const POSITION_MASK = layout.maxSlots - 1;
@@ -17,7 +18,7 @@ const LISTENING = layout.listeningAt >> 2;
 const SEARCHING = layout.searchingAt >> 2;
 const AWAKE = layout.awakeAt >> 2;
 const WATCHING = layout.watchingAt >> 2;
-const STALLED = layout.stalledAt >> 2;
+const PROGRESS = layout.progressAt >> 2;
 const POSTED = layout.postedAt >> 2;
 
 export class Area {
@@ -26,7 +27,7 @@ export class Area {
   private readonly free: Slot[] = [];
   private readonly words: Int32Array;
   private readonly doubles: Float64Array;
-  private payloads: Payloads | undefined = undefined;
+  private payloads: Memory | undefined = undefined;
   // We alone write these two positions, so we need not read them back from a contended line.
   private submittedTail = 0;
   private completedHead = 0;
@@ -94,13 +95,13 @@ export class Area {
     return this.slots[indexPlusOne - 1];
   }
 
-  /** Whether the supervisor has seen a thread stuck since the last call. */
-  takeStall(): boolean {
-    return this.words[STALLED] !== 0 && Atomics.exchange(this.words, STALLED, 0) !== 0;
+  /** Whether a job may have made progress since the last call. */
+  takeProgress(): boolean {
+    return this.words[PROGRESS] !== 0 && Atomics.exchange(this.words, PROGRESS, 0) !== 0;
   }
 
-  raiseStall(): void {
-    Atomics.store(this.words, STALLED, 1);
+  raiseProgress(): void {
+    Atomics.store(this.words, PROGRESS, 1);
   }
 
   /** The addon reads this count, on this thread, to keep the event loop alive. */
@@ -111,7 +112,7 @@ export class Area {
   private addSlot(): Slot {
     const index = this.slots.length;
     if (this.payloads === undefined || index % layout.slotsPerGroup === 0) {
-      this.payloads = new Payloads(this.engine.payloads(index));
+      this.payloads = new Memory(this.engine.payloads(index));
     }
     const slot = new Slot(index, this.engine, this.words, this.doubles, this.payloads);
     this.slots.push(slot);

@@ -1,49 +1,33 @@
-// Moves jobs through the area: starts each at once, parks what does not fit, hands out results.
-import { runTicks } from '../host/ticks.js';
-import { workingFolder } from '../support/path-text.js';
+// Moves requests through the area: starts each at once, parks what does not fit, hands out results.
 import { Queue } from '../support/queue.js';
 import { addon, type Engine } from './addon.js';
 import { Area } from './area.js';
-import type { Callback, Job } from './job.js';
-import { cores, counters, setRunning, settings } from './settings.js';
+import type { Callback, Request } from './request.js';
+import { counters, resolveSettings, setRunning } from './settings.js';
 import type { Slot } from './slot.js';
 
 const SLOTS_PER_PAGE = 64;
-/** Results in one turn of the event loop, counting a run's items. */
-const RESULTS_PER_TURN = 1024;
-/** Copies of callers' data that may wait for a thread. Jobs that would add to them are parked. */
-const MAX_WEIGHT = 32 * 1024 * 1024;
+/** Results in one turn of the event loop, counting a job's rows. */
+export const RESULTS_PER_TURN = 1024;
+/** The copies that may wait for a thread: of one batch, or of all single calls together. */
+export const BUDGET_BYTES: number = 32 * 1024 * 1024;
 const LIGHT_WEIGHT = 4096;
-
-/** Closes the file that an abandoned job has left with its slot. */
-class Discard implements Job {
-  readonly requests = 0;
-  readonly weight = 0;
-  origin = undefined;
-  abandoned = true;
-  pending = false;
-
-  constructor(public slot: Slot | undefined) {}
-
-  fill(slot: Slot): void {
-    slot.call('cancelled');
-  }
-  complete(): void {}
-  fail(): void {}
-}
 
 class Pool {
   readonly engine: Engine;
+  maxThreads = 0;
 
   private readonly area: Area;
-  private readonly awaitingSlot = new Queue<Job>();
-  private readonly awaitingMemory = new Queue<Job>();
-  private readonly polled = new Set<Job>();
+  private readonly awaitingSlot = new Queue<Request>();
+  private readonly awaitingMemory = new Queue<Request>();
+  /** Looked at when threads report progress: jobs, and what has been abandoned but not let go. */
+  private readonly watched = new Set<Request>();
   private readonly callbacks = new Queue<Callback>();
   private maxInFlight = 0;
   private inFlight = 0;
   private weight = 0;
   private reaping = false;
+  private watchesExit = false;
   /** Completions that may still be taken in this turn of the event loop; 0 between turns. */
   private due = 0;
   private turnEndsAt = 0;
@@ -55,50 +39,42 @@ class Pool {
     setRunning(this);
   }
 
-  /** Never throws. A job that has kept its slot never waits. */
-  submit(job: Job): void {
-    counters.submitted += job.requests;
-    if (job.slot !== undefined) return this.start(job);
-    const isHeavy = job.weight > LIGHT_WEIGHT;
-    const queue = isHeavy ? this.awaitingMemory : this.awaitingSlot;
-    if (queue.length === 0 && this.hasRoomFor(job)) return this.start(job);
-    job.origin ??= workingFolder();
-    queue.push(job);
-    this.attend(job);
+  /** Never throws. */
+  submit(request: Request): void {
+    counters.submitted += request.count;
+    const queue = request.weight > LIGHT_WEIGHT ? this.awaitingMemory : this.awaitingSlot;
+    if (queue.length === 0 && this.hasRoomFor(request)) return this.start(request);
+    request.park();
+    queue.push(request);
+    this.watchExitFor(request);
+    this.attend(request);
   }
 
-  /** Stops a job at its next step. One that is parked is dropped. */
-  withdraw(job: Job): void {
-    if (job.slot === undefined) this.abandon(job);
-    else job.slot.cancel();
+  /** Cancels a request and stops waiting for it. Its slot stays taken until its threads let go. */
+  abandon(request: Request): void {
+    if (request.isAbandoned || !request.isPending) return;
+    request.isAbandoned = true;
+    request.slot?.cancel();
+    this.watched.add(request);
+    this.poll(request);
+    if (request.slot === undefined) this.end(request);
   }
 
-  /**
-   * Withdraws a job and stops waiting for it. Its slot stays taken until its threads let go. False
-   * if it had ended already.
-   */
-  abandon(job: Job): boolean {
-    if (job.abandoned || !job.pending) return false;
-    job.abandoned = true;
-    this.area.addAwaited(-1);
-    if (job.slot !== undefined) job.slot.cancel();
-    else this.drop(job);
-    return true;
-  }
-
-  /** Gives up a slot that was kept, and holds no file. */
-  release(slot: Slot): void {
-    slot.isKept = false;
-    slot.clear();
-    this.area.release(slot);
-    this.unpark();
+  setAwaited(request: Request, isAwaited: boolean): void {
+    if (request.isAwaited === isAwaited) return;
+    request.isAwaited = isAwaited;
+    this.area.addAwaited(isAwaited ? 1 : -1);
   }
 
   /** Runs user code as soon as the pool is in order, and never before the caller has returned. */
   schedule(callback: Callback): void {
     this.callbacks.push(callback);
-    if (this.reaping) return;
-    this.area.raiseStall(); // Any news brings the event loop to `reap`.
+    if (!this.reaping) this.lookAgain();
+  }
+
+  /** Brings the event loop to `reap`, and so to the jobs. */
+  lookAgain(): void {
+    this.area.raiseProgress();
     if (!this.area.isListening) this.wakeup();
   }
 
@@ -107,46 +83,45 @@ class Pool {
   }
 
   applySettings(): void {
-    this.maxInFlight = Math.ceil(settings().slots / SLOTS_PER_PAGE) * SLOTS_PER_PAGE;
-    this.engine.configure({ ...settings(), cores: cores() });
+    const settings = resolveSettings(addon().allowance);
+    this.maxThreads = settings.maxThreads;
+    this.maxInFlight = Math.ceil(settings.slots / SLOTS_PER_PAGE) * SLOTS_PER_PAGE;
+    this.engine.configure(settings);
     this.unpark();
   }
 
   /** Copies that blocked threads hold must not keep others waiting, so a drained area has room. */
-  private hasRoomFor({ weight }: Job): boolean {
+  private hasRoomFor({ weight }: Request): boolean {
     if (this.inFlight >= this.maxInFlight || !this.area.hasFreeSlot) return false;
-    return weight <= LIGHT_WEIGHT || this.weight + weight <= MAX_WEIGHT || this.area.isDrained;
+    return weight <= LIGHT_WEIGHT || this.weight + weight <= BUDGET_BYTES || this.area.isDrained;
   }
 
-  private start(job: Job): void {
-    const kept = job.slot;
-    let slot = kept;
+  private start(request: Request): void {
+    let slot: Slot | undefined;
     try {
-      slot ??= this.area.acquire();
-      slot.job = job;
-      job.fill(slot);
+      slot = this.area.acquire();
+      slot.request = request;
+      request.fill(slot);
     } catch (error) {
-      if (slot) slot.job = undefined;
-      if (slot && !kept) {
-        slot.clear();
-        this.area.release(slot);
-      }
-      this.end(job);
-      return job.fail(error);
+      if (slot) this.release(slot, false);
+      this.end(request);
+      return request.fail(error);
     }
-    job.slot = slot;
-    slot.isKept = false;
+    request.slot = slot;
     this.inFlight++;
-    this.weight += job.weight;
-    if (job.poll) this.polled.add(job);
+    this.weight += request.weight;
+    if (request.collect) this.watched.add(request);
     this.area.enqueue(slot);
-    this.attend(job);
+    this.attend(request);
+    if (request.started === undefined) return;
+    request.started(slot);
+    this.watchExitFor(request);
   }
 
   /** Comes last, so that we never wait for a call that a full stack or a timeout has cut short. */
-  private attend(job: Job): void {
-    if (!job.pending && !job.abandoned) this.area.addAwaited(1);
-    job.pending = true;
+  private attend(request: Request): void {
+    this.setAwaited(request, true);
+    request.isPending = true;
     if (!this.area.isAttended) this.wakeup();
   }
 
@@ -155,15 +130,15 @@ class Pool {
     this.engine.wakeup();
   }
 
-  private end(job: Job): void {
-    if (job.pending && !job.abandoned) this.area.addAwaited(-1);
-    job.pending = false;
-    counters.completed += job.requests;
+  private end(request: Request): void {
+    this.setAwaited(request, false);
+    request.isPending = false;
+    counters.completed += request.count;
   }
 
-  private drop(job: Job): void {
-    this.end(job);
-    job.drop?.();
+  private release(slot: Slot, hasRun: boolean): void {
+    slot.reset(hasRun);
+    this.area.release(slot);
   }
 
   /**
@@ -171,16 +146,11 @@ class Pool {
    * Returns true if Node must run them, and then call again.
    */
   private readonly reap = (): boolean => {
-    for (;;) {
-      if (this.callbacks.length === 0) this.takeResult();
-      const threw = this.callbacks.shift()?.run() === false;
-      // Should a tick throw, only news brings the event loop back here.
-      if (this.callbacks.length > 0) this.area.raiseStall();
-      else if (this.due === 0) return false;
-      // An uncaught exception may have ended a Worker, in which only Node knows to run no more.
-      if (threw || runTicks === undefined) return true;
-      runTicks();
-    }
+    if (this.callbacks.length === 0) this.takeResult();
+    this.callbacks.shift()?.run();
+    // Should a tick throw, only news brings the event loop back here.
+    if (this.callbacks.length > 0) this.area.raiseProgress();
+    return this.callbacks.length > 0 || this.due > 0;
   };
 
   /**
@@ -193,7 +163,7 @@ class Pool {
     if (this.due === 0) {
       this.due = area.completions;
       this.turnEndsAt = counters.completed + RESULTS_PER_TURN;
-      if (area.takeStall()) for (const job of [...this.polled]) this.poll(job);
+      if (area.takeProgress()) for (const request of [...this.watched]) this.poll(request);
     }
     if (this.due > 0) {
       const slot = area.takeCompleted();
@@ -204,30 +174,39 @@ class Pool {
     this.reaping = false;
   }
 
-  private poll(job: Job): void {
-    if (job.slot && !job.abandoned) job.poll?.(job.slot);
+  private poll(request: Request): void {
+    const { slot } = request;
+    if (slot && request.hasCompleted) {
+      this.finish(slot);
+    } else if (!request.isAbandoned) {
+      if (slot && request.collect?.(slot)) this.area.raiseProgress();
+    } else if (!slot || !this.engine.isBorrowing(slot.index)) {
+      this.letGo(request);
+    }
+  }
+
+  private letGo(request: Request): void {
+    if (!this.watched.delete(request)) return;
+    this.setAwaited(request, false);
+    request.letGo();
   }
 
   private finish(slot: Slot): void {
-    const job = slot.job as Job;
-    const isOrphan = job.abandoned && slot.keepsFile;
+    const request = slot.request as Request;
+    request.hasCompleted = true;
+    if (!request.isAbandoned && request.collect?.(slot)) return this.area.raiseProgress();
     this.inFlight--;
-    this.weight -= job.weight;
-    if (job.poll) this.polled.delete(job);
-    job.slot = undefined;
-    if (job.abandoned) {
-      this.drop(job);
-    } else {
-      this.end(job);
-      try {
-        job.complete(slot);
-      } catch (error) {
-        job.fail(error);
-      }
+    this.weight -= request.weight;
+    request.slot = undefined;
+    this.end(request);
+    try {
+      if (request.isAbandoned) this.letGo(request);
+      else request.complete(slot);
+    } catch (error) {
+      request.fail(error);
     }
-    slot.reset();
-    if (isOrphan) this.submit(new Discard(slot));
-    else if (!slot.isKept) this.area.release(slot);
+    if (request.collect) this.watched.delete(request);
+    this.release(slot, true);
   }
 
   private unpark(): void {
@@ -235,10 +214,33 @@ class Pool {
     this.startFrom(this.awaitingMemory);
   }
 
-  private startFrom(queue: Queue<Job>): void {
-    for (let job; (job = queue.peek()) && (job.abandoned || this.hasRoomFor(job));) {
+  private startFrom(queue: Queue<Request>): void {
+    for (let next; (next = queue.peek()) && (next.isAbandoned || this.hasRoomFor(next));) {
       queue.shift();
-      if (!job.abandoned) this.start(job);
+      if (!next.isAbandoned) this.start(next);
+    }
+  }
+
+  /** The addon sees to what it has by itself, so most programs never get this listener. */
+  private watchExitFor(request: Request): void {
+    if (this.watchesExit || !request.hasUnsentChanges) return;
+    this.watchesExit = true;
+    process.on('exit', () => this.sendLastChanges());
+  }
+
+  private sendLastChanges(): void {
+    const isUnsent = (request: Request): boolean =>
+      request.hasUnsentChanges && !request.isAbandoned;
+    const hasUnsent = (): boolean =>
+      this.awaitingSlot.some(isUnsent) ||
+      this.awaitingMemory.some(isUnsent) ||
+      [...this.watched].some(isUnsent);
+    for (let before = -1; before !== counters.completed && hasUnsent();) {
+      before = counters.completed;
+      this.engine.finishChanges();
+      this.area.raiseProgress();
+      do this.takeResult();
+      while (this.due > 0);
     }
   }
 }
@@ -248,6 +250,16 @@ let started: Pool | undefined;
 /** This thread's pool, started on first use. Throws if there is no memory for it. */
 export function pool(): Pool {
   return (started ??= new Pool());
+}
+
+/** Never throws: a pool that cannot be started fails the request. */
+export function submit(request: Request): void {
+  try {
+    pool();
+  } catch (error) {
+    return request.fail(error);
+  }
+  pool().submit(request);
 }
 
 export function schedule(callback: Callback): void {

@@ -1,11 +1,12 @@
 // The pool's settings and counters, which exist before any pool does.
 import { checkInteger, checkObject } from '../support/checks.js';
 import { invalidValue, outOfRange } from '../support/errors.js';
+import type { Allowance } from './addon.js';
 
 export interface PoolOptions {
   /** Threads that work on cached files: 1 to 1024. Default: the cores available. */
   threads?: number;
-  /** The most threads, counting those added while others are blocked: 1 to 1024. Default: 64. */
+  /** The most threads, counting those added while others are blocked: 1 to 1024. Default: 64, or less under the process's limits. */
   maxThreads?: number;
   /** Requests in the area at once: 1 to 65536, rounded up to whole pages of 64. Default: 65536. */
   slots?: number;
@@ -13,9 +14,9 @@ export interface PoolOptions {
   spinMicros?: number;
 }
 
-export type Settings = Readonly<Required<PoolOptions>>;
+type Settings = Record<keyof PoolOptions | 'cores' | 'processThreads', number>;
 
-const RANGES: Record<keyof Settings, readonly [min: number, max: number]> = {
+const RANGES: Record<keyof PoolOptions, readonly [min: number, max: number]> = {
   threads: [1, 1024],
   maxThreads: [1, 1024],
   slots: [1, 65536],
@@ -33,12 +34,6 @@ export interface Counters {
 
 export const counters: Counters = { submitted: 0, completed: 0, wakeups: 0 };
 
-let knownCores: number | undefined;
-
-export function cores(): number {
-  return (knownCores ??= (require('node:os') as typeof import('node:os')).availableParallelism());
-}
-
 function threadsIn(text: string | undefined): number | undefined {
   if (text === undefined || text === '') return undefined;
   const [min, max] = RANGES.threads;
@@ -47,8 +42,8 @@ function threadsIn(text: string | undefined): number | undefined {
   throw outOfRange('BATCHFS_THREADS', `an integer from ${min} to ${max}`, text);
 }
 
-const wantedThreads = threadsIn(process.env.BATCHFS_THREADS);
-let current: Settings | undefined;
+let chosen: PoolOptions = { threads: threadsIn(process.env.BATCHFS_THREADS) };
+
 /** What this module needs of a pool that has started. */
 interface Running {
   applySettings(): void;
@@ -57,10 +52,25 @@ interface Running {
 
 let running: Running | undefined;
 
-export function settings(): Settings {
-  if (current) return current;
-  const threads = wantedThreads ?? Math.min(cores(), RANGES.threads[1]);
-  return (current = { threads, maxThreads: Math.max(threads, 64), slots: 65536, spinMicros: 50 });
+/** What the user has chosen holds even beyond the allowance. */
+export function resolveSettings({ cores, threads: allowed }: Allowance): Settings {
+  const SUPERVISOR = 1;
+  const most = Math.max(
+    Math.min(Math.max(64, 2 * cores), allowed - SUPERVISOR, RANGES.maxThreads[1]),
+    2,
+  );
+  const maxThreads = chosen.maxThreads ?? Math.max(most, chosen.threads ?? 0);
+  const threads = chosen.threads ?? Math.min(cores, maxThreads);
+  const isChosen = chosen.maxThreads !== undefined || threads > most;
+  const { slots = 65536, spinMicros = 50 } = chosen;
+  return {
+    threads,
+    maxThreads,
+    slots,
+    spinMicros,
+    cores,
+    processThreads: isChosen ? 2 ** 31 : allowed,
+  };
 }
 
 export function setRunning(pool: Running): void {
@@ -78,14 +88,17 @@ export function updateSettings(options: unknown): void {
     if (!Object.hasOwn(RANGES, key)) {
       throw invalidValue('options', `made of ${Object.keys(RANGES).join(', ')}`, key);
     }
-    const name = key as keyof Settings;
+    const name = key as keyof PoolOptions;
     if (value !== undefined) changes[name] = checkInteger(value, name, ...RANGES[name]);
   }
   // Whichever of the two was not given yields to the other.
-  const next = { ...settings(), ...changes };
-  if (changes.maxThreads === undefined) next.maxThreads = Math.max(next.maxThreads, next.threads);
-  if (changes.threads === undefined) next.threads = Math.min(next.threads, next.maxThreads);
-  checkInteger(next.maxThreads, 'maxThreads', next.threads, RANGES.maxThreads[1]);
-  current = next;
+  const next = { ...chosen, ...changes };
+  const { threads, maxThreads } = next;
+  if (threads !== undefined && maxThreads !== undefined && threads > maxThreads) {
+    if (changes.maxThreads === undefined) next.maxThreads = threads;
+    else if (changes.threads === undefined) next.threads = maxThreads;
+    else checkInteger(maxThreads, 'maxThreads', threads, RANGES.maxThreads[1]);
+  }
+  chosen = next;
   running?.applySettings();
 }

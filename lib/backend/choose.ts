@@ -3,6 +3,9 @@ import '../area/settings.js'; // A wrong BATCHFS_THREADS is refused at once too.
 import { reasonToStepAside } from '../host/inspect.js';
 import { invalidValue } from '../support/errors.js';
 
+/** A supervisor, and enough threads that one blocked call takes no more than half. */
+const LEAST_TASKS = 4;
+
 const wanted = process.env.BATCHFS_BACKEND;
 if (wanted && wanted !== 'native' && wanted !== 'node') {
   throw invalidValue('BATCHFS_BACKEND', "'native' or 'node'", wanted);
@@ -15,12 +18,15 @@ function reasonNotToLoad(): string | undefined {
   return isTried ? undefined : `the addon is not used on ${platform}`;
 }
 
-/** Returns the reason for a failure. */
+/** Returns why the addon is of no use, if it is not. */
 function load(): string | undefined {
   try {
-    (require('../area/addon.js') as typeof import('../area/addon.js')).addon();
-    (require('./native/classes.js') as typeof import('./native/classes.js')).learnClasses();
-    return undefined;
+    const { allowance } = (
+      require('../area/addon.js') as typeof import('../area/addon.js')
+    ).addon();
+    return allowance.spareTasks < LEAST_TASKS
+      ? 'the limit on tasks leaves too few for a pool'
+      : undefined;
   } catch (cause) {
     const reason = String((cause as Error).message)
       .trim()
@@ -37,10 +43,26 @@ function load(): string | undefined {
 
 const unwanted = reasonNotToLoad();
 let attempt: { failure: string | undefined } | undefined;
+let hasClasses = false;
 
-/** Why the `node` back end is in use at this moment; undefined if it is not. */
-export function reasonForNode(about?: unknown): string | undefined {
-  return unwanted ?? reasonToStepAside(about) ?? (attempt ??= { failure: load() }).failure;
+/** This is tried again each time, since a stub that is in the way may go. */
+function reasonOfClasses(): string | undefined {
+  if (hasClasses) return undefined;
+  const reason = (
+    require('../host/classes.js') as typeof import('../host/classes.js')
+  ).learnClasses();
+  hasClasses = reason === undefined;
+  return reason;
+}
+
+/** Why every call goes to node:fs at this moment; undefined if the pool is on. */
+export function reasonForNode(): string | undefined {
+  return (
+    unwanted ??
+    reasonToStepAside() ??
+    (attempt ??= { failure: load() }).failure ??
+    reasonOfClasses()
+  );
 }
 
 // Whoever insists on the addon learns at once that it is not there.

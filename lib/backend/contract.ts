@@ -1,5 +1,6 @@
 // What the batch calls and the server need of a back end. Arguments arrive checked.
 import type { BigIntStats, Stats } from 'node:fs';
+import type { FileHandle } from 'node:fs/promises';
 
 import type { Abortable } from '../support/abort.js';
 import type { CallerBytes, Path } from '../support/arguments.js';
@@ -7,12 +8,15 @@ import { Buffer } from '../support/builtins.js';
 import type { Sink } from './outcomes.js';
 
 export const TO_THE_END = -1;
+/** The most that is prefetched of an asset, or read of it at a time. */
+export const CHUNK_BYTES: number = 256 * 1024;
 
 export type AnyStats = Stats | BigIntStats;
 export type Content = Buffer | string;
 
 export interface ReadRange {
-  readonly subject: Path | number;
+  /** A handle stands for itself only where it cannot be kept open around its number. */
+  readonly subject: Path | number | FileHandle;
   readonly position: number;
   readonly length: number;
   readonly into: CallerBytes | undefined;
@@ -22,6 +26,10 @@ export type ReadItem = Path | ReadRange;
 
 export function isRange(item: ReadItem): item is ReadRange {
   return typeof item !== 'string' && !Buffer.isBuffer(item);
+}
+
+export function isHandle(subject: ReadRange['subject']): subject is FileHandle {
+  return typeof subject === 'object' && !Buffer.isBuffer(subject);
 }
 
 export interface ReadControl {
@@ -55,12 +63,12 @@ export interface WriteControl {
   readonly atomic: boolean;
   readonly mkdir: boolean;
   readonly signal: Abortable | undefined;
-  /** The working folder at the call. */
-  readonly origin: string | undefined;
+  /** The items, in rising order, that must not begin before all earlier ones have ended. */
+  readonly barriers: readonly number[];
 }
 
 export interface OpenAsset {
-  /** Fills `target`, which user code must not hold, as far as the file goes. Returns the count. */
+  /** Fills `target` as far as the file goes. Returns the count. */
   read(position: number, target: Buffer): Promise<number>;
   close(): Promise<void>;
 }

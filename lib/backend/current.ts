@@ -1,4 +1,5 @@
 // The back end for a batch call or an asset. Neither is evaluated before it is needed.
+import { reasonOfReplacement } from '../host/inspect.js';
 import { lazy } from '../support/lazy.js';
 import { reasonForNode } from './choose.js';
 import type { Backend } from './contract.js';
@@ -10,6 +11,11 @@ const node = lazy(
   () => (require('./node/index.js') as typeof import('./node/index.js')).nodeBackend,
 );
 
+/** Undefined if it is the native one. */
+export function reasonForNodeBackend(): string | undefined {
+  return reasonForNode() ?? reasonOfReplacement();
+}
+
 export function backend(): Backend {
-  return reasonForNode() === undefined ? native() : node();
+  return reasonForNodeBackend() === undefined ? native() : node();
 }

@@ -10,28 +10,6 @@ export interface Sink<T> {
   ended(count: number): void;
 }
 
-/** Some of a batch's items, and a sink that reports their errors under their places in the whole. */
-export class Selection<Item> implements Sink<void> {
-  readonly items: Item[] = [];
-  readonly values: void[] = [];
-  private readonly places: number[] = [];
-
-  constructor(private readonly whole: Sink<void>) {}
-
-  add(item: Item, place: number): void {
-    this.items.push(item);
-    this.places.push(place);
-  }
-
-  fail(index: number, error: unknown): void {
-    this.whole.fail(this.places[index], error);
-  }
-
-  ended(count: number): void {
-    this.whole.ended(count);
-  }
-}
-
 export async function settle<T>(sink: Sink<T>, index: number, work: Promise<T>): Promise<void> {
   try {
     sink.values[index] = await work;
@@ -48,8 +26,11 @@ export function settleEach<Item, T>(
   signal: Abortable | undefined,
   sink: Sink<T>,
   task: (item: Item, index: number) => Promise<T>,
+  start = 0,
+  end: number = items.length,
 ): Promise<void> {
-  return forEachIndex(items.length, width, async (index) => {
+  return forEachIndex(end - start, width, async (step) => {
+    const index = start + step;
     if (!signal?.aborted) await settle(sink, index, task(items[index], index));
   });
 }

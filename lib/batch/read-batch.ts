@@ -4,8 +4,7 @@ import type { FileHandle } from 'node:fs/promises';
 import { checkBytes, checkEncoding, checkPath, isUrl, MAX_INT32 } from '../support/arguments.js';
 import { isRange, type ReadItem, type ReadRange, TO_THE_END } from '../backend/contract.js';
 import { backend } from '../backend/current.js';
-import { showsOtherFiles } from '../host/inspect.js';
-import { hold, isFileHandle, release } from '../support/handles.js';
+import { hold, isFileHandle, release } from '../host/handles.js';
 import { checkInteger, type Fields } from '../support/checks.js';
 import { invalidType, invalidValue, withCallerStack } from '../support/errors.js';
 import { checkBatchOptions, checkOptionsOrEncoding, plainPaths, readList } from './list.js';
@@ -15,10 +14,11 @@ import type { NoOptions, Range, ReadOptions, ReadResults } from './types.js';
 /** Never a valid descriptor, so a closed handle fails as its own item, with EBADF. */
 const CLOSED_FD = MAX_INT32;
 
-function checkDescriptor(fd: unknown, name: string, handles: Set<FileHandle>): number {
+function checkDescriptor(fd: unknown, name: string, handles: Set<FileHandle>): number | FileHandle {
   if (!isFileHandle(fd)) {
-    const isMockHandle = typeof fd === 'object' && fd !== null && 'fd' in fd && showsOtherFiles();
-    return checkInteger(isMockHandle ? fd.fd : fd, name, 0, MAX_INT32);
+    const other = fd as Partial<FileHandle> | null;
+    const isOtherHandle = typeof other?.read === 'function' && typeof other.fd === 'number';
+    return isOtherHandle ? (fd as FileHandle) : checkInteger(fd, name, 0, MAX_INT32);
   }
   if (fd.fd < 0) return CLOSED_FD;
   if (!handles.has(fd)) hold(fd);
@@ -79,6 +79,6 @@ export async function readBatch<
   } catch (error) {
     throw withCallerStack(error);
   } finally {
-    for (const handle of handles) release(handle, batch.signal?.aborted);
+    for (const handle of handles) release(handle);
   }
 }

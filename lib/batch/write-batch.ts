@@ -1,6 +1,6 @@
 import { backend } from '../backend/current.js';
 import type { WriteItem as CheckedItem, WriteControl } from '../backend/contract.js';
-import { Selection, type Sink } from '../backend/outcomes.js';
+import type { Sink } from '../backend/outcomes.js';
 import {
   checkData,
   checkEncoding,
@@ -12,7 +12,6 @@ import {
 import { checkBoolean, checkObject, type Fields } from '../support/checks.js';
 import { invalidValue, withCallerStack } from '../support/errors.js';
 import { O_APPEND, O_CREAT, O_TRUNC } from '../support/flags.js';
-import { workingFolder } from '../support/path-text.js';
 import { checkBatchOptions, checkOptionsOrEncoding, readList } from './list.js';
 import { runBatch } from './outcomes.js';
 import type { NoOptions, WriteItem, WriteOptions, WriteResults } from './types.js';
@@ -48,23 +47,27 @@ function keyOf({ path }: CheckedItem): string {
 }
 
 /** Round n holds each path's nth write, so writes to one path never run side by side. */
-async function writeInRounds(
+function inRounds(
   items: CheckedItem[],
-  control: WriteControl,
   sink: Sink<void>,
-): Promise<void> {
-  if (new Set(items.map(keyOf)).size === items.length)
-    return await backend().writeMany(items, control, sink);
-  const rounds: Selection<CheckedItem>[] = [];
+): [CheckedItem[], barriers: number[], Sink<void>] {
+  if (new Set(items.map(keyOf)).size === items.length) return [items, [], sink];
+  const rounds: number[][] = [];
   const writesTo = new Map<string, number>();
   items.forEach((item, index) => {
     const round = writesTo.get(keyOf(item)) ?? 0;
     writesTo.set(keyOf(item), round + 1);
-    (rounds[round] ??= new Selection(sink)).add(item, index);
+    (rounds[round] ??= []).push(index);
   });
-  for (const round of rounds) {
-    if (!control.signal?.aborted) await backend().writeMany(round.items, control, round);
-  }
+  let start = 0;
+  const barriers = rounds.slice(0, -1).map(({ length }) => (start += length));
+  const places = rounds.flat();
+  const reordered: Sink<void> = {
+    values: [],
+    fail: (index, error) => sink.fail(places[index], error),
+    ended: (count) => sink.ended(count),
+  };
+  return [places.map((index) => items[index]), barriers, reordered];
 }
 
 /** Writes many files. Items that spell the same path are applied in order. */
@@ -73,19 +76,19 @@ export async function writeBatch<
 >(items: Iterable<WriteItem>, options?: Options): Promise<WriteResults<Options>> {
   const fields = checkOptionsOrEncoding(options);
   const batch = checkBatchOptions(fields);
-  const control: WriteControl = {
+  const control: Omit<WriteControl, 'barriers'> = {
     mkdir: checkBoolean(fields.mkdir, 'options.mkdir', false),
     atomic: checkBoolean(fields.atomic, 'options.atomic', false),
     encoding: checkEncoding(fields.encoding, 'options.encoding') ?? 'utf8',
     flush: checkBoolean(fields.flush ?? undefined, 'options.flush', false),
     signal: batch.signal,
-    origin: workingFolder(),
   };
   const list = readList(items, 'items', itemChecker(fields, control.atomic), weigh);
   try {
-    const results = await runBatch<void>(list.length, batch, (sink) =>
-      writeInRounds(list, control, sink),
-    );
+    const results = await runBatch<void>(list.length, batch, (whole) => {
+      const [ordered, barriers, sink] = inRounds(list, whole);
+      return backend().writeMany(ordered, { ...control, barriers }, sink);
+    });
     return (batch.settle ? results : undefined) as WriteResults<Options>;
   } catch (error) {
     throw withCallerStack(error);

@@ -1,16 +1,27 @@
 // The callback functions of node:fs that run on the pool.
+import type { Stats } from 'node:fs';
+
 import { addon } from '../area/addon.js';
-import type { Subject } from '../backend/native/request.js';
-import { type Handler, FOR_NODE } from '../calls/handler.js';
+import { close } from '../backend/native/open-file.js';
+import { CURRENT_POSITION, request, type Subject } from '../backend/native/request.js';
 import { checkWriting, readFile, writeData } from '../calls/content.js';
-import { close, DESCRIPTOR_CALLS, TRANSFERS } from '../calls/descriptors.js';
+import { cp } from '../calls/cp.js';
+import {
+  DESCRIPTOR_CALLS,
+  isPosition,
+  MAX_TRANSFER_BYTES,
+  TRANSFERS,
+} from '../calls/descriptors.js';
+import { type AskNode, FOR_NODE, type Handler, isFailedCheck } from '../calls/handler.js';
 import { openDescriptor, PATH_CALLS } from '../calls/paths.js';
-import { readdir, type Walker } from '../calls/readdir.js';
-import { nodeFs } from '../host/modules.js';
+import { readdir } from '../calls/readdir.js';
+import { rm } from '../calls/rm.js';
+import { shareMode } from '../host/inspect.js';
+import type { AnyFunction } from '../host/modules.js';
 import { walksAsynchronously } from '../host/versions.js';
 import { APPEND_FLAGS, checkPath, MAX_INT32, WRITE_FLAGS } from '../support/arguments.js';
 import { promisify } from '../support/builtins.js';
-import { checkInteger } from '../support/checks.js';
+import { checkInteger, isIntegerWithin } from '../support/checks.js';
 import { readArguments, writeArguments } from './overloads.js';
 import { realpath } from './realpath.js';
 import { CallbackReply, type CallbackStyle, type UserCallback } from './reply.js';
@@ -30,6 +41,13 @@ const withCount: CallbackStyle = (callback, error, count, bytes) =>
   callback(error, count ?? 0, bytes);
 const alwaysTwo: CallbackStyle = (callback, error) =>
   error ? callback(error) : callback(error, undefined);
+const withChunk: CallbackStyle = (callback, error, chunk) =>
+  callback(error, (chunk as Buffer | undefined)?.length ?? 0, chunk);
+const sharingMode: CallbackStyle = (callback, error, stats, given) => {
+  const mode = (stats as Stats | undefined)?.mode;
+  if (typeof mode === 'number') shareMode(mode);
+  usual(callback, error, stats, given);
+};
 const whetherItWorked: CallbackStyle = (callback, error) => callback(!error);
 
 function descriptor(fd: unknown): number {
@@ -61,17 +79,12 @@ function writeWhole(defaultFlags: number): Handler {
   };
 }
 
-const walker: Walker | undefined = walksAsynchronously
-  ? { breadthFirst: true, ask: (path, options) => promisify(nodeFs.readdir)(path, options) }
-  : undefined;
-
 const SIGNATURES: Partial<Record<string, Signature>> = {
   access: [1, 2, PATH_CALLS.access],
   appendFile: [2, 3, writeWhole(APPEND_FLAGS)],
   chmod: [2, 2, PATH_CALLS.chmod],
   chown: [3, 3, PATH_CALLS.chown],
   copyFile: [2, 3, PATH_CALLS.copyFile],
-  cp: [2, 3, PATH_CALLS.cp, alwaysTwo],
   exists: [1, 1, PATH_CALLS.access, whetherItWorked],
   fchmod: [2, 2, onDescriptor(DESCRIPTOR_CALLS.chmod)],
   fchown: [3, 3, onDescriptor(DESCRIPTOR_CALLS.chown)],
@@ -88,15 +101,12 @@ const SIGNATURES: Partial<Record<string, Signature>> = {
   mkdtemp: [1, 2, PATH_CALLS.mkdtemp],
   read: [1, 5, onDescriptor(read), withCount, readArguments],
   readFile: [1, 2, readWhole],
-  readdir: [1, 2, (reply, path, options) => readdir(reply, path, options, walker)],
   readlink: [1, 2, PATH_CALLS.readlink],
   readv: [2, 3, onDescriptor(TRANSFERS.readv), withCount],
-  realpath: [1, 2, realpath],
   'realpath.native': [1, 2, PATH_CALLS.realpath],
   rename: [2, 2, PATH_CALLS.rename],
-  rm: [1, 2, PATH_CALLS.rm],
   rmdir: [1, 2, PATH_CALLS.rmdir],
-  stat: [1, 2, PATH_CALLS.stat],
+  stat: [1, 2, PATH_CALLS.stat, sharingMode],
   statfs: [1, 2, PATH_CALLS.statfs],
   symlink: [2, 3, PATH_CALLS.symlink],
   truncate: [1, 2, PATH_CALLS.truncate],
@@ -105,6 +115,13 @@ const SIGNATURES: Partial<Record<string, Signature>> = {
   write: [2, 5, onDescriptor(TRANSFERS.write), withCount, writeArguments],
   writeFile: [2, 3, writeWhole(WRITE_FLAGS)],
   writev: [2, 3, onDescriptor(TRANSFERS.writev), withCount],
+};
+
+const DELEGATING: Partial<Record<string, (ask: AskNode) => Signature>> = {
+  cp: (ask) => [2, 3, cp(ask), alwaysTwo],
+  readdir: (ask) => [1, 2, readdir(ask, walksAsynchronously ? 'levels' : undefined)],
+  realpath: (ask) => [1, 2, realpath(ask)],
+  rm: (ask) => [1, 2, rm(ask)],
 };
 
 // A Worker keeps a list of what it has opened, to close it as it ends, and only Node can add to it.
@@ -116,8 +133,9 @@ if (addon().isMainThread) {
 /** Takes all of a call's arguments. False for a call that is Node's. */
 export type Attempt = (args: unknown[]) => boolean;
 
-export function pooledCallback(name: string): Attempt | undefined {
-  const signature = SIGNATURES[name];
+/** `own` is Node's function of that name. */
+export function pooledCallback(name: string, own: AnyFunction): Attempt | undefined {
+  const signature = SIGNATURES[name] ?? DELEGATING[name]?.(promisify(own));
   if (signature === undefined) return undefined;
   const [fewest, most, call, style = usual, normalise] = signature;
   return (given) => {
@@ -132,8 +150,29 @@ export function pooledCallback(name: string): Attempt | undefined {
       if (taken === FOR_NODE) return false;
       reply.begin();
       return true;
-    } catch {
-      return false;
+    } catch (error) {
+      if (isFailedCheck(error)) return false;
+      throw error;
     }
   };
+}
+
+/** For a ReadStream: see lib/host/streams.ts. */
+export function readChunk(
+  fd: unknown,
+  length: number,
+  at: unknown,
+  begin: () => UserCallback,
+): boolean {
+  const position = at ?? CURRENT_POSITION;
+  if (
+    !isIntegerWithin(fd, 0, MAX_INT32) ||
+    !isIntegerWithin(length, 1, MAX_TRANSFER_BYTES) ||
+    !isPosition(position)
+  )
+    return false;
+  const reply = new CallbackReply(begin(), withChunk, undefined);
+  request(reply, 'read', fd, [position, length]);
+  reply.begin();
+  return true;
 }

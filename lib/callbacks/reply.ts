@@ -1,5 +1,5 @@
 import { addon } from '../area/addon.js';
-import type { Callback } from '../area/job.js';
+import type { Callback } from '../area/request.js';
 import { schedule } from '../area/pool.js';
 import { AsyncResource } from '../support/builtins.js';
 import type { Reply } from '../support/reply.js';
@@ -44,12 +44,11 @@ export class CallbackReply implements Reply<unknown>, Callback {
     schedule(this);
   }
 
-  run(): boolean {
+  run(): void {
     const { scope } = this;
-    if (scope === undefined) return true; // The call was cut short, as by the `timeout` of node:vm.
-    const returned = scope.runInAsyncScope(invoke<this>, undefined, CallbackReply.callBack, this);
+    if (scope === undefined) return; // The call was cut short, as by the `timeout` of node:vm.
+    scope.runInAsyncScope(invoke<this>, undefined, CallbackReply.callBack, this);
     scope.emitDestroy();
-    return returned;
   }
 
   private static callBack(

@@ -1,27 +1,39 @@
 // readFile, writeFile and appendFile, by path or by descriptor.
 import { addon } from '../area/addon.js';
-import * as reading from '../backend/native/read.js';
-import type { Subject } from '../backend/native/request.js';
-import * as writing from '../backend/native/write.js';
-import { checkData, checkEncoding, checkMode } from '../support/arguments.js';
+import { TO_THE_END } from '../backend/contract.js';
+import { CURRENT_POSITION, request, type Subject } from '../backend/native/request.js';
+import { encoded } from '../backend/native/transfer.js';
+import { checkData, checkEncoding, checkMode, MAX_INT32 } from '../support/arguments.js';
 import { checkBoolean } from '../support/checks.js';
 import { throwIfAborted } from '../support/errors.js';
 import { O_RDONLY, O_RDWR, O_WRONLY } from '../support/flags.js';
-import { ask, forward, type Reply } from '../support/reply.js';
+import type { Reply } from '../support/reply.js';
 import { FOR_NODE, passToNode, type Taken } from './handler.js';
 import { flagsIn, knownOptionsOrEncoding, liveSignal } from './options.js';
+
+/** In bytes or letters. A longer write is Node's, which needs no copy. */
+const MAX_WRITTEN = 1024 * 1024;
 
 const READ_OPTIONS = ['encoding', 'flag', 'signal'];
 const WRITE_OPTIONS = ['encoding', 'flag', 'signal', 'mode', 'flush'];
 
+export interface Writing {
+  readonly subject: Subject;
+  readonly encoding: BufferEncoding;
+  readonly flags: number;
+  readonly mode: number;
+  readonly flush: boolean;
+  readonly signal: AbortSignal | undefined;
+}
+
+/** A descriptor is read from its current position. */
 export function readFile(reply: Reply<unknown>, subject: Subject, options: unknown): Taken {
   const fields = knownOptionsOrEncoding(options, READ_OPTIONS);
   if (fields === undefined) return FOR_NODE;
   const flags = flagsIn(fields.flag, O_RDONLY);
   if (flags & O_WRONLY) passToNode(); // It can only fail, in words that vary by version.
-  const encoding = checkEncoding(fields.encoding, 'encoding');
-  const signal = liveSignal(fields);
-  reading.readFile(reply, { range: reading.wholeFile(subject), flags, encoding, signal });
+  const extras = { format: checkEncoding(fields.encoding, 'encoding'), signal: liveSignal(fields) };
+  request(reply, 'read_file', subject, [CURRENT_POSITION, TO_THE_END, 0, flags, MAX_INT32], extras);
 }
 
 /** Undefined for a call that is Node's. */
@@ -29,7 +41,7 @@ export function checkWriting(
   subject: Subject,
   options: unknown,
   defaultFlags: number,
-): writing.Writing | undefined {
+): Writing | undefined {
   const fields = knownOptionsOrEncoding(options, WRITE_OPTIONS);
   if (fields === undefined) return undefined;
   const flags = flagsIn(fields.flag, defaultFlags);
@@ -39,17 +51,17 @@ export function checkWriting(
     encoding: checkEncoding(fields.encoding, 'encoding') ?? 'utf8',
     flags,
     mode: checkMode(fields.mode, 'mode', 0o666),
-    manner: checkBoolean(fields.flush ?? undefined, 'flush', false) ? addon().layout.flush : 0,
+    flush: checkBoolean(fields.flush ?? undefined, 'flush', false),
     signal: liveSignal(fields),
   };
 }
 
-export function writeData(reply: Reply<void>, given: unknown, how: writing.Writing): void {
-  const data = checkData(given, 'data');
-  if (how.signal === undefined) return writing.writeFile(reply, data, how);
-  const written = ask<void>((step) => writing.writeFile(step, data, how));
-  forward(
-    written.then(() => throwIfAborted(how.signal)),
-    reply,
-  );
+/** An abort does not stop the write, but wins over its success. */
+export function writeData(reply: Reply<unknown>, given: unknown, writing: Writing): Taken {
+  const { subject, encoding, flags, mode, flush, signal } = writing;
+  const checked = checkData(given, 'data');
+  const data = typeof checked === 'string' ? encoded(checked, encoding) : checked;
+  if (data.size > MAX_WRITTEN) return FOR_NODE;
+  const args = [flags, mode, flush ? addon().layout.flush : 0];
+  request(reply, 'write_file', subject, args, { data, decode: () => throwIfAborted(signal) });
 }

@@ -1,5 +1,5 @@
 // Options and plain arguments, as Node's single calls take them.
-import type { NameEncoding } from '../backend/native/paths.js';
+import type { NameEncoding } from '../backend/native/decode.js';
 import { checkEncoding, checkFlag, checkSignal, MAX_UINT32 } from '../support/arguments.js';
 import { types } from '../support/builtins.js';
 import {

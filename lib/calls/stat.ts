@@ -1,5 +1,5 @@
-import type { Subject } from '../backend/native/request.js';
-import * as asking from '../backend/native/stat.js';
+import { type Extras, request, type Subject } from '../backend/native/request.js';
+import { knowsSampledClasses } from '../host/classes.js';
 import { checkBoolean } from '../support/checks.js';
 import type { Path } from '../support/path-text.js';
 import type { Reply } from '../support/reply.js';
@@ -7,6 +7,7 @@ import { FOR_NODE, type Taken } from './handler.js';
 import { knownOptions } from './options.js';
 
 const OPTIONS = ['bigint'];
+const AS_BIGINT: Extras<unknown> = { format: 'bigint' };
 
 function wantsBigint(options: unknown): boolean | undefined {
   const fields = knownOptions(options, OPTIONS);
@@ -20,10 +21,12 @@ export function stat(
   options: unknown,
 ): Taken {
   const bigint = wantsBigint(options);
-  return bigint === undefined ? FOR_NODE : asking.stat(reply, subject, follow, bigint);
+  if (bigint === undefined || (bigint && !knowsSampledClasses())) return FOR_NODE;
+  request(reply, 'stat', subject, [+follow, +bigint], bigint ? AS_BIGINT : undefined);
 }
 
 export function statfs(reply: Reply<unknown>, path: Path, options: unknown): Taken {
   const bigint = wantsBigint(options);
-  return bigint === undefined ? FOR_NODE : asking.statfs(reply, path, bigint);
+  if (bigint === undefined || !knowsSampledClasses()) return FOR_NODE;
+  request(reply, 'statfs', path, [], bigint ? AS_BIGINT : undefined);
 }

@@ -5,7 +5,7 @@ import {
   threadCount,
   updateSettings,
 } from '../area/settings.js';
-import { reasonForNode } from '../backend/choose.js';
+import { reasonForNodeBackend } from '../backend/current.js';
 
 export interface PoolStatus extends Counters {
   backend: 'native' | 'node';
@@ -23,7 +23,7 @@ export function configure(options: PoolOptions): void {
 }
 
 export function poolStatus(): PoolStatus {
-  const reason = reasonForNode();
+  const reason = reasonForNodeBackend();
   return {
     backend: reason === undefined ? 'native' : 'node',
     reason,

@@ -3,10 +3,11 @@ import type * as Node from 'node:fs';
 
 import { reasonForNode } from '../backend/choose.js';
 import { type AnyFunction, callbackHolder, givenFs, realFs } from '../host/modules.js';
+import { shadowRead } from '../host/streams.js';
 import type { Fields } from '../support/checks.js';
 import { inPlaceOf } from '../support/likeness.js';
 import { batchfs } from './promises.js';
-import { CALLBACK_FACE, poolChunks } from './stand-ins.js';
+import { CALLBACK_NAMES, callbackStandIn, readChunk } from './stand-ins.js';
 
 const exported: Record<string, unknown> = {};
 
@@ -27,7 +28,8 @@ function streamMaker(name: string): AnyFunction | undefined {
   const make: AnyFunction = function (path, given) {
     const options = onPool(given);
     const stream = holder[name](path, options);
-    if (name === 'createReadStream' && options !== given) poolChunks(stream);
+    if (name === 'createReadStream' && options !== given)
+      shadowRead(stream as object | undefined, readChunk);
     return stream;
   };
   return name in holder ? inPlaceOf(holder[name], make) : undefined;
@@ -48,7 +50,14 @@ Object.defineProperties(exported, {
   ...Object.getOwnPropertyDescriptors(realFs),
   ...Object.getOwnPropertyDescriptors(givenFs),
 });
-for (const name of CALLBACK_FACE.names) put(name, CALLBACK_FACE.standIn(name)?.fn);
+for (const name of CALLBACK_NAMES) {
+  const holder = callbackHolder(name);
+  if (typeof holder[name] === 'function')
+    put(
+      name,
+      callbackStandIn(name, holder, () => holder[name]),
+    );
+}
 for (const name of ['createReadStream', 'createWriteStream']) put(name, streamMaker(name));
 put('promises', batchfs);
 

@@ -7,17 +7,18 @@ import { statMany } from '../batch/stat-many.js';
 import { writeBatch } from '../batch/write-batch.js';
 import { givenPromises, promiseHolder, realFs } from '../host/modules.js';
 import { configure, poolStatus } from './control.js';
-import { PROMISE_FACE } from './stand-ins.js';
+import { PROMISE_NAMES, promiseStandIn } from './stand-ins.js';
 
 const additions = { configure, poolStatus, readBatch, readEach, statMany, writeBatch };
 
 export type Batchfs = typeof Node & typeof additions;
 
 function assemble(): Batchfs {
-  const { names, standIn } = PROMISE_FACE;
   const exported: Record<string, unknown> = {};
   for (const name of Object.keys(realFs.promises ?? givenPromises)) {
-    exported[name] = names.includes(name) ? standIn(name)?.fn : promiseHolder(name)[name];
+    const holder = promiseHolder(name);
+    const hasStandIn = PROMISE_NAMES.includes(name) && typeof holder[name] === 'function';
+    exported[name] = hasStandIn ? promiseStandIn(name, holder, () => holder[name]) : holder[name];
   }
   Object.assign(exported, additions);
   return Object.defineProperty(exported, 'default', { value: exported }) as unknown as Batchfs;

@@ -1,36 +1,39 @@
-// Puts the stand-ins into node:fs. Its streams call its functions, so they follow.
-import { fixedReason, isNodesOwn } from '../host/inspect.js';
+// Puts stand-ins into node:fs. Its streams call its functions, so they follow. These are not the
+// functions that `batchfs` exports: a wrapper that comes later calls these, and is called by those.
+import { fixedReason } from '../host/inspect.js';
+import { displacedBy, type Functions, moduleClass, realFs } from '../host/modules.js';
+import { replaceRead } from '../host/streams.js';
+import type { Face } from './route.js';
 import {
-  type AnyFunction,
-  DISPLACED,
-  displacedBy,
-  type Functions,
-  moduleClass,
-  realFs,
-} from '../host/modules.js';
-import { CALLBACK_FACE, type Face, PROMISE_FACE, type StandIn } from './stand-ins.js';
-
-function displace({ fn, route, native }: StandIn, original: AnyFunction): void {
-  route.displaced = original;
-  Object.defineProperty(fn, DISPLACED, { value: [fn, original], configurable: true });
-  if (native) displace(native, (original as unknown as Functions).native);
-}
+  CALLBACK_FACE,
+  CALLBACK_NAMES,
+  callbackStandIn,
+  type MakeStandIn,
+  PROMISE_FACE,
+  PROMISE_NAMES,
+  promiseStandIn,
+  readChunk,
+} from './stand-ins.js';
 
 /** A function that someone has wrapped stays. One from another copy of this package gives way. */
-function install(module: object, { names, standIn }: Face): void {
+function install(
+  module: object,
+  names: readonly string[],
+  face: Face<unknown>,
+  make: MakeStandIn,
+): void {
   for (const name of names) {
     const property = Object.getOwnPropertyDescriptor(module, name);
-    const original = displacedBy(property?.value) ?? (property?.value as AnyFunction);
-    const ours = property?.writable && isNodesOwn(original) ? standIn(name) : undefined;
-    if (ours === undefined) continue;
-    displace(ours, original);
-    (module as Functions)[name] = ours.fn;
+    const original: unknown = displacedBy(property?.value) ?? property?.value;
+    if (!property?.writable || !face.isOwn(original, name)) continue;
+    (module as Functions)[name] = make(name, module, () => original);
   }
 }
 
 export function register(): void {
   if (fixedReason !== undefined) return;
-  install(realFs.promises, PROMISE_FACE);
-  install(realFs, CALLBACK_FACE);
+  install(realFs.promises, PROMISE_NAMES, PROMISE_FACE, promiseStandIn);
+  install(realFs, CALLBACK_NAMES, CALLBACK_FACE, callbackStandIn);
+  replaceRead(readChunk);
   moduleClass().syncBuiltinESMExports();
 }

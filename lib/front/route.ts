@@ -1,47 +1,57 @@
-// Where one function's calls go: to the pool, or to the host's node:fs.
+// Where one function's calls go: to the pool while the host's function is Node's own, and otherwise
+// to whatever is there.
 import { reasonForNode } from '../backend/choose.js';
 import { isAsLastExamined } from '../host/inspect.js';
 import type { AnyFunction } from '../host/modules.js';
+import { beneathWrappers, inEffect } from '../host/own.js';
 import { defuseArguments } from '../support/defuse.js';
+import { Overlays } from './overlays.js';
+
+/** What the routes of one face have in common. */
+export interface Face<Attempt> {
+  readonly takesCallback: boolean;
+  isOwn(fn: unknown, name: string): fn is AnyFunction;
+  /** Not called before it is needed. */
+  load(name: string, own: AnyFunction): Attempt | undefined;
+}
 
 export class Route<Attempt> {
-  /** Set by `register`. The stand-in is then what wrappers call, so it must not call them. */
-  displaced: AnyFunction | undefined = undefined;
   private attempt: Attempt | undefined = undefined;
   private hostSeen: unknown = undefined;
-  private isPassingOn = false;
+  private overlays: Overlays | undefined = undefined;
   private readonly atFirst: AnyFunction;
 
-  /** `host` gives the host's function of the moment. `load` is not called before it is needed. */
+  /** `host` gives the host's function of the moment. */
   constructor(
     private readonly name: string,
+    private readonly face: Face<Attempt>,
     private readonly host: () => AnyFunction,
-    private readonly load: (name: string) => Attempt | undefined,
   ) {
     this.atFirst = host();
   }
 
   /** Undefined if the pool must not, or cannot, take this function's calls now. */
   get pooled(): Attempt | undefined {
-    const host = this.displaced ?? this.host();
+    const host = this.target();
     if (host === this.hostSeen && isAsLastExamined()) return this.attempt;
     this.hostSeen = undefined;
-    if (reasonForNode(host) !== undefined) return undefined;
+    const own = inEffect(host);
+    if (!this.face.isOwn(own, this.name) || reasonForNode() !== undefined) return undefined;
     this.hostSeen = host;
-    return (this.attempt ??= this.load(this.name));
+    return (this.attempt ??= this.face.load(this.name, own));
   }
 
   /** `self` is the host's module, since a mock's functions may be its methods. */
-  passOn(self: unknown, args: unknown[]): unknown {
-    const harmless = defuseArguments(this.name, args);
-    if (this.displaced) return this.displaced.apply(self, harmless);
-    // Someone may have put the stand-in, or a wrapper of it, into node:fs themselves.
-    if (this.isPassingOn) return this.atFirst.apply(self, harmless);
-    this.isPassingOn = true;
-    try {
-      return this.host().apply(self, harmless);
-    } finally {
-      this.isPassingOn = false;
-    }
+  passOn(self: unknown, given: unknown[]): unknown {
+    const [host, args] = [this.target(), defuseArguments(this.name, given)];
+    const mayLeadBack = host !== this.atFirst && !this.face.isOwn(beneathWrappers(host), this.name);
+    if (mayLeadBack)
+      return (this.overlays ??= new Overlays(this.face.takesCallback)).call(host, self, args);
+    return host.apply(self, args);
+  }
+
+  /** A function that has come since we began may be built on us. Its own calls go to the one before it. */
+  private target(): AnyFunction {
+    return this.overlays?.isInside ? this.atFirst : this.host();
   }
 }

@@ -1,34 +1,24 @@
 // The functions that users call. Making one loads nothing, so an unused one costs a program no time.
 import type { Attempt as CallbackAttempt } from '../callbacks/pooled.js';
-import {
-  type AnyFunction,
-  callbackHolder,
-  type Functions,
-  promiseHolder,
-} from '../host/modules.js';
+import { type AnyFunction, DISPLACED, type Functions } from '../host/modules.js';
+import { inEffect, isNodesOwn } from '../host/own.js';
+import type { ChunkReader } from '../host/streams.js';
 import type { Attempt as PromiseAttempt } from '../promises/reply.js';
 import { lazy } from '../support/lazy.js';
 import { inPlaceOf } from '../support/likeness.js';
-import { Route } from './route.js';
-
-export interface StandIn {
-  readonly fn: AnyFunction;
-  readonly route: Route<unknown>;
-  /** For `realpath.native`. */
-  readonly native?: StandIn;
-}
+import { type Face, Route } from './route.js';
 
 /** `opendir` is not pooled, but some of its arguments must be defused. */
 // prettier-ignore
-const SHARED_NAMES = [
+export const PROMISE_NAMES: readonly string[] = [
   'access', 'appendFile', 'chmod', 'chown', 'copyFile', 'cp', 'lchown', 'link', 'lstat', 'lutimes',
   'mkdir', 'mkdtemp', 'open', 'opendir', 'readFile', 'readdir', 'readlink', 'realpath', 'rename',
   'rm', 'rmdir', 'stat', 'statfs', 'symlink', 'truncate', 'unlink', 'utimes', 'writeFile',
 ];
 // prettier-ignore
-const CALLBACK_NAMES = [
-  'close', 'exists', 'fchmod', 'fchown', 'fdatasync', 'fstat', 'fsync', 'ftruncate', 'futimes',
-  'read', 'readv', 'write', 'writev',
+export const CALLBACK_NAMES: readonly string[] = [
+  ...PROMISE_NAMES, 'close', 'exists', 'fchmod', 'fchown', 'fdatasync', 'fstat', 'fsync',
+  'ftruncate', 'futimes', 'read', 'readv', 'write', 'writev',
 ];
 const PROMISIFIED = Symbol.for('nodejs.util.promisify.custom');
 
@@ -38,54 +28,63 @@ const promises = lazy(
 const callbacks = lazy(
   () => require('../callbacks/pooled.js') as typeof import('../callbacks/pooled.js'),
 );
-const chunks = lazy(
-  () => require('../callbacks/chunks.js') as typeof import('../callbacks/chunks.js'),
-);
 const guard = lazy(
   () => require('../promises/handle-guard.js') as typeof import('../promises/handle-guard.js'),
 );
 
-const loadPromise = (name: string): PromiseAttempt | undefined => promises().pooledPromise(name);
+export const PROMISE_FACE: Face<PromiseAttempt> = {
+  takesCallback: false,
+  isOwn: (fn, name) => isNodesOwn(fn, 'internal/fs/promises', name),
+  load: (name, own) => promises().pooledPromise(name, own),
+};
 
-function loadCallback(name: string): CallbackAttempt | undefined {
-  const attempt = callbacks().pooledCallback(name);
-  return attempt && name === 'read' ? chunks().spreadingToStreams(attempt, isPooledRead) : attempt;
+export const CALLBACK_FACE: Face<CallbackAttempt> = {
+  takesCallback: true,
+  isOwn: (fn, name) => isNodesOwn(fn, name === 'opendir' ? 'internal/fs/dir' : 'fs', name),
+  load: (name, own) => callbacks().pooledCallback(name, own),
+};
+
+/** The routes of the stand-ins for `fs.read`. */
+const readRoutes = new WeakMap<object, Route<unknown>>();
+
+export const readChunk: ChunkReader = (read, fd, length, position, begin) =>
+  readRoutes.get(read as object)?.pooled !== undefined &&
+  callbacks().readChunk(fd, length, position, begin);
+
+/** `host` gives the function that it stands for, and `module` is that function's `this`. */
+export type MakeStandIn = (name: string, module: object, host: () => AnyFunction) => AnyFunction;
+
+/** The mark lets any copy of the package see through it, should it be found in node:fs. */
+function standingFor(original: AnyFunction, fn: AnyFunction): AnyFunction {
+  Object.defineProperty(fn, DISPLACED, { value: [fn, inEffect(original)], configurable: true });
+  return inPlaceOf(original, fn);
 }
 
-function isPooledRead(read: unknown): boolean {
-  const ours = CALLBACK_FACE.standIn('read');
-  return ours !== undefined && read === ours.fn && ours.route.pooled !== undefined;
-}
-
-/** Has one ReadStream take its chunks from the pool. */
-export function poolChunks(stream: unknown): void {
-  chunks().shadowRead(stream as object | undefined, isPooledRead);
-}
-
-function promiseStandIn(name: string, holder: Functions): StandIn {
-  const route = new Route(name, () => holder[name], loadPromise);
-  const fn = (...args: unknown[]): unknown => {
+export const promiseStandIn: MakeStandIn = (name, module, host) => {
+  const route = new Route(name, PROMISE_FACE, host);
+  return standingFor(host(), (...args: unknown[]): unknown => {
     const pooled = route.pooled?.(args[0], args[1], args[2]);
     if (pooled) return pooled;
-    if (name === 'opendir') return new Promise((resolve) => resolve(route.passOn(holder, args)));
-    const result = route.passOn(holder, args);
+    if (name === 'opendir') return new Promise((resolve) => resolve(route.passOn(module, args)));
+    const result = route.passOn(module, args);
     return name === 'open' ? Promise.resolve(result).then(guard().guardHandle) : result;
-  };
-  return { fn: inPlaceOf(holder[name], fn), route };
-}
+  });
+};
 
-function callbackStandIn(name: string, holder: Functions, key = name): StandIn {
-  const original = holder[key];
-  const route = new Route(name, () => holder[key], loadCallback);
+export const callbackStandIn: MakeStandIn = (name, module, host) => {
+  const original = host();
+  const route = new Route(name, CALLBACK_FACE, host);
   // Bound, so that it takes `new` as Node's does, but has no `prototype`: copying that costs a
   // program that calls util.promisify for each call a twentieth of its time.
   const fn = function (...args: unknown[]): unknown {
-    return route.pooled?.(args) ? undefined : route.passOn(holder, args);
+    return route.pooled?.(args) ? undefined : route.passOn(module, args);
   }.bind(undefined);
-  inPlaceOf(original, fn);
+  standingFor(original, fn);
+  if (name === 'read') readRoutes.set(fn, route);
 
-  // These tell util.promisify what shape the result has.
+  // Node's tell util.promisify what shape the result has. Those of others are marks of their own.
   for (const symbol of Object.getOwnPropertySymbols(original)) {
+    if (symbol !== PROMISIFIED && Symbol.keyFor(symbol) !== undefined) continue;
     let value: unknown = Reflect.get(original, symbol);
     if (name === 'exists' && symbol === PROMISIFIED) {
       value = inPlaceOf(
@@ -95,34 +94,9 @@ function callbackStandIn(name: string, holder: Functions, key = name): StandIn {
     }
     Object.defineProperty(fn, symbol, { value, configurable: true });
   }
-  if (name !== 'realpath' || !('native' in original)) return { fn, route };
-  const native = callbackStandIn('realpath.native', original as unknown as Functions, 'native');
-  return { fn: Object.assign(fn, { native: native.fn }), route, native };
-}
-
-/** Each name's stand-in, made when first asked for. Undefined where the host has no such function. */
-function cached(
-  holderOf: (name: string) => Functions,
-  make: (name: string, holder: Functions) => StandIn,
-): (name: string) => StandIn | undefined {
-  const made = new Map<string, StandIn>();
-  return (name) => {
-    const holder = holderOf(name);
-    if (!made.has(name) && typeof holder[name] === 'function') made.set(name, make(name, holder));
-    return made.get(name);
-  };
-}
-
-export interface Face {
-  readonly names: readonly string[];
-  readonly standIn: (name: string) => StandIn | undefined;
-}
-
-export const PROMISE_FACE: Face = {
-  names: SHARED_NAMES,
-  standIn: cached(promiseHolder, promiseStandIn),
-};
-export const CALLBACK_FACE: Face = {
-  names: [...SHARED_NAMES, ...CALLBACK_NAMES],
-  standIn: cached(callbackHolder, callbackStandIn),
+  if (name !== 'realpath' || !('native' in original)) return fn;
+  const nativeOf = (holder: unknown): AnyFunction | undefined =>
+    (holder as Functions | undefined)?.native;
+  const native = (): AnyFunction => nativeOf(host()) ?? (original.native as AnyFunction);
+  return Object.assign(fn, { native: callbackStandIn('realpath.native', original, native) });
 };

@@ -1,17 +1,13 @@
 // Whether node:fs still shows the kernel's files. Where it does not, native calls would go around it.
-import {
-  type AnyFunction,
-  type Functions,
-  givenFs,
-  givenPromises,
-  moduleClass,
-  realFs,
-} from './modules.js';
+import { binding } from './binding.js';
+import { type Functions, givenFs, givenPromises, realFs } from './modules.js';
+import { beneathWrappers, canTellNodesOwn, isNodesOwn, sourceOf } from './own.js';
 
 function reasonForNoAddon(): string | undefined {
   const { bun, deno } = process.versions;
   if (bun ?? deno) return `the addon does not run on ${bun ? 'Bun' : 'Deno'}`;
-  return Reflect.get(process, 'permission') ? "Node's permission model is on" : undefined;
+  if (Reflect.get(process, 'permission')) return "Node's permission model is on";
+  return canTellNodesOwn() ? undefined : "Node's own functions cannot be told from others";
 }
 
 function hostOfItsOwn(): string | undefined {
@@ -20,7 +16,6 @@ function hostOfItsOwn(): string | undefined {
   if (electron) return 'Electron reads archives through node:fs';
   if (pnp) return "Yarn Plug'n'Play reads archives through node:fs";
   if ('pkg' in process || '__nexe' in process) return 'a packager serves files through node:fs';
-  if (moduleClass().isBuiltin('node:vfs')) return "Node's virtual file system is on";
   const isMocked = givenFs !== realFs || givenPromises !== realFs.promises;
   return isMocked || !('Stats' in realFs) ? 'node:fs is mocked' : undefined;
 }
@@ -29,102 +24,72 @@ const outOfReach = reasonForNoAddon();
 /** A reason that holds for the life of the process. */
 export const fixedReason: string | undefined = outOfReach ?? hostOfItsOwn();
 
-/** The object through which node:fs reaches C++. Asking for it is not the user's deprecated act. */
-function fsBinding(): Partial<Functions> {
-  const before = process.noDeprecation;
-  Reflect.set(process, 'noDeprecation', true);
-  try {
-    return (process as unknown as { binding(name: string): Functions }).binding('fs');
-  } catch {
-    return {};
-  } finally {
-    if (before === undefined) Reflect.deleteProperty(process, 'noDeprecation');
-    else Reflect.set(process, 'noDeprecation', before);
-  }
+const fsBinding =
+  fixedReason === undefined ? binding<Functions & { statValues: Float64Array }>('fs') : {};
+const members = process as unknown as Functions & { moduleLoadList?: string[] };
+
+function isBuiltIn(fn: { name: string } | undefined): boolean {
+  return (
+    fn === undefined || (!fn.name.startsWith('bound ') && /\[native code]\s*}$/.test(sourceOf(fn)))
+  );
 }
 
-const binding = fixedReason === undefined ? fsBinding() : {};
-
-export function sourceOf(fn: unknown): string {
-  return typeof fn === 'function' ? Function.prototype.toString.call(fn) : '';
+/** Node wraps `dlopen` for exactly as long as a virtual file system is mounted. */
+function hasMounts(): boolean {
+  const isLoaded = members.moduleLoadList?.includes('NativeModule internal/vfs/setup');
+  return isLoaded === true && !isBuiltIn(members.dlopen);
 }
 
-function isBound(fn: AnyFunction | undefined): boolean {
-  return typeof fn?.name === 'string' && fn.name.startsWith('bound ');
+let seenOpen: unknown = null;
+let seenDlopen: unknown = null;
+
+/** The check on every call: whatever puts other files beneath Node's functions changes one of these. */
+export function isAsLastExamined(): boolean {
+  return fsBinding.open === seenOpen && members.dlopen === seenDlopen;
 }
 
-/** Node's own functions speak of its insides, which no wrapper can reach. */
-export function isNodesOwn(fn: unknown): boolean {
-  return /\bbinding\.|[gG]etValidated|getOptions\(|validate[A-Z]|makeCallback\(/.test(sourceOf(fn));
-}
-
-/** The marks of jest's, Vitest's, Sinon's and node:test's stand-ins. */
-function isStub(fn: unknown): boolean {
-  const marks = fn as Record<string, unknown> | undefined;
-  return Boolean(marks?._isMockFunction ?? marks?.isSinonProxy ?? marks?.mock);
-}
-
-/** A wrapper still finds the file that this process runs from. Another file system does not. */
-function isAnotherFileSystem(): boolean {
-  const read = realFs.readFileSync as AnyFunction;
-  if (isNodesOwn(read) || '__wrapped' in read) return false;
-  try {
-    return isBound(read) || !realFs.existsSync(process.execPath);
-  } catch {
-    return true;
-  }
-}
-
-const BINDING_NAMES = ['open', 'openFileHandle', 'stat', 'unlink'];
-const CALLBACK_NAMES = ['readFileSync', 'statSync', 'readFile', 'writeFile', 'stat', 'read'];
-const PROMISE_NAMES = ['readFile', 'writeFile', 'stat', 'lstat', 'open', 'mkdir', 'rename'];
-
-function examine(): string | undefined {
-  const isForeign = (fn: AnyFunction | undefined): boolean =>
-    fn !== undefined && (isBound(fn) || !sourceOf(fn).includes('[native code]'));
-  if (BINDING_NAMES.some((name) => isForeign(binding[name]))) {
+/** Why the pool must step aside at this moment, for every call, if it must. */
+export function reasonToStepAside(): string | undefined {
+  if (fixedReason !== undefined || isAsLastExamined()) return fixedReason;
+  if (!['open', 'openFileHandle', 'stat', 'unlink'].every((name) => isBuiltIn(fsBinding[name]))) {
     return "Node's fs binding is replaced, as by mock-fs";
   }
-  if (seen.some(isStub)) return 'a function of node:fs is mocked';
-  return isAnotherFileSystem() ? 'node:fs is replaced by another file system' : undefined;
+  if (hasMounts()) return "Node's virtual file system has a mount";
+  [seenOpen, seenDlopen] = [fsBinding.open, members.dlopen];
+  return undefined;
 }
 
-const seen: unknown[] = [];
-let verdict: string | undefined;
-let seenOpen: unknown;
-let seenRead: unknown;
+/** What the batch calls and the server stand for, with the function last found to be Node's own. */
+const stoodFor = new Map<string, unknown>(
+  ['readFile', 'writeFile', 'stat', 'lstat', 'open', 'mkdir', 'rename', 'readdir'].map((name) => [
+    name,
+    null,
+  ]),
+);
 
-function hasChanged(): boolean {
-  let at = 0;
-  let changed = false;
-  const compare = (module: object, names: string[]): void => {
-    for (const name of names) {
-      const fn = (module as Functions)[name];
-      changed ||= seen[at] !== fn;
-      seen[at++] = fn;
+/** Why those must call node:fs, though single calls of other functions need not. */
+export function reasonOfReplacement(): string | undefined {
+  for (const [name, known] of stoodFor) {
+    const fn = (givenPromises as unknown as Functions)[name];
+    if (fn === known) continue;
+    if (!isNodesOwn(beneathWrappers(fn), 'internal/fs/promises', name)) {
+      return `fs.promises.${name} is replaced`;
     }
-  };
-  compare(binding, BINDING_NAMES);
-  compare(realFs, CALLBACK_NAMES);
-  compare(givenPromises, PROMISE_NAMES);
-  return changed;
-}
-
-/** Why the pool must step aside at this moment, if it must. `about` is a function to look at too. */
-export function reasonToStepAside(about?: unknown): string | undefined {
-  if (fixedReason !== undefined) return fixedReason;
-  if (hasChanged()) verdict = examine();
-  seenOpen = verdict === undefined ? binding.open : null;
-  seenRead = realFs.readFileSync;
-  return verdict ?? (isStub(about) ? 'a function of node:fs is mocked' : undefined);
+    stoodFor.set(name, fn);
+  }
+  return undefined;
 }
 
 /** Whether node:fs may lead elsewhere than to the kernel, rather than merely be out of our reach. */
 export function showsOtherFiles(): boolean {
-  return reasonToStepAside() !== undefined && outOfReach === undefined;
+  return outOfReach === undefined && (reasonToStepAside() ?? reasonOfReplacement()) !== undefined;
 }
 
-/** The check on every call: whatever replaces a whole file system replaces one of these two. */
-export function isAsLastExamined(): boolean {
-  return binding.open === seenOpen && realFs.readFileSync === seenRead;
+/**
+ * Node's callback `stat` leaves its result in a shared array. Up to Node 22, its callback `realpath`
+ * reads the mode there, and stops early if that is a pipe's.
+ */
+export function shareMode(mode: number): void {
+  const MODE_AT = 1;
+  if (fsBinding.statValues) fsBinding.statValues[MODE_AT] = mode;
 }

@@ -1,8 +1,13 @@
 // What `throwIfNoEntry: false` counts as missing.
-import { nodeFs } from './modules.js';
+import { nodesOwn } from './own.js';
+import { statExcusesNotADirectory } from './versions.js';
+
+const excused: Partial<Record<string, boolean>> = {};
 
 /** Node's versions disagree about a path that leads through a file, so we ask the running one. */
-function excusesNotADirectory(stat: typeof nodeFs.statSync): boolean {
+function excusesNotADirectory(name: 'statSync' | 'lstatSync'): boolean {
+  const stat = nodesOwn(name);
+  if (stat === undefined) return name === 'statSync' && statExcusesNotADirectory;
   try {
     return stat(`${process.execPath}/x`, { throwIfNoEntry: false }) === undefined;
   } catch {
@@ -10,13 +15,8 @@ function excusesNotADirectory(stat: typeof nodeFs.statSync): boolean {
   }
 }
 
-let excused: { stat: boolean; lstat: boolean } | undefined;
-
 export function meansMissing(code: string | undefined, follow: boolean): boolean {
   if (code !== 'ENOTDIR') return code === 'ENOENT';
-  excused ??= {
-    stat: excusesNotADirectory(nodeFs.statSync),
-    lstat: excusesNotADirectory(nodeFs.lstatSync),
-  };
-  return follow ? excused.stat : excused.lstat;
+  const name = follow ? 'statSync' : 'lstatSync';
+  return (excused[name] ??= excusesNotADirectory(name));
 }

@@ -35,7 +35,7 @@ export const hostPromises = new Proxy({} as typeof Fs.promises, {
   },
 });
 
-/** On a stand-in that is part of node:fs, of any copy of the package: the function that it displaced. */
+/** On a stand-in, of any copy of the package: the function that it was made for. */
 export const DISPLACED: unique symbol = Symbol.for('batchfs.displaced');
 
 export function displacedBy(fn: unknown): AnyFunction | undefined {
@@ -43,26 +43,6 @@ export function displacedBy(fn: unknown): AnyFunction | undefined {
   const mark = (fn as { [DISPLACED]?: [unknown, AnyFunction] } | undefined)?.[DISPLACED];
   return mark?.[0] === fn ? mark?.[1] : undefined;
 }
-
-function takeFrom<Module, Name extends keyof Module>(
-  module: Module | undefined,
-  names: Name[],
-): Pick<Module, Name> {
-  const entries = names.map((name) => [name, displacedBy(module?.[name]) ?? module?.[name]]);
-  return Object.fromEntries(entries) as Pick<Module, Name>;
-}
-
-/** Taken before a program or `batchfs/register` can replace them, so that no call loops back to us. */
-export const nodePromises = takeFrom(realFs.promises, ['cp', 'open', 'readdir', 'rm']);
-export const nodeFs = takeFrom(realFs, [
-  'Dirent',
-  'Stats',
-  'lstatSync',
-  'readdir',
-  'realpath',
-  'statfsSync',
-  'statSync',
-]);
 
 /** Loading node:module takes a millisecond, and under Node's own loader it is at hand already. */
 export function moduleClass(): typeof import('node:module') {

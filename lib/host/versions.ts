@@ -4,6 +4,9 @@ const [major, minor] = process.versions.node.split('.').map(Number);
 const isFrom = (since: number, dot: number): boolean =>
   major > since || (major === since && minor >= dot);
 
+/** The majors that CI runs. On any other, nothing is taken on trust that no probe has shown. */
+export const isTested: boolean = [20, 22, 24, 26].includes(major);
+
 /** Recursive readdir goes level by level, and always follows links to folders. */
 export const walksBreadthFirst: boolean = isFrom(26, 9);
 
@@ -13,12 +16,8 @@ export const keepsSlashInCopiedLinks: boolean = isFrom(26, 9);
 /** Before, the recursive `fs.readdir` calls back before it returns. */
 export const walksAsynchronously: boolean = isFrom(22, 13);
 
-/** From here, `markAsUntransferable` also keeps an ArrayBuffer from being detached. */
-export const canForbidDetaching: boolean = major >= 24;
-
-/** `buffer.transfer(size)` then frees even pinned memory. Node 20 has it only behind a flag. */
-export const transferMayReallocate: boolean =
-  major === 20 ? 'transfer' in ArrayBuffer.prototype : major < 24;
+/** For when `statSync` cannot be asked. */
+export const statExcusesNotADirectory: boolean = major >= 22;
 
 /** Whether readFile's error has a `path` when the file opened and the read failed. */
 export function namesFileInReadError(code: string): boolean {

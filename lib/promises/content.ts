@@ -2,13 +2,12 @@
 import type { FileHandle } from 'node:fs/promises';
 
 import type { Subject } from '../backend/native/request.js';
-import { type Chunks, writeChunks } from '../backend/native/write.js';
 import { type Handler, FOR_NODE, type Taken } from '../calls/handler.js';
 import { checkWriting, readFile, writeData } from '../calls/content.js';
+import { hold, isFileHandle, release } from '../host/handles.js';
 import { APPEND_FLAGS, checkPath, WRITE_FLAGS } from '../support/arguments.js';
-import { codeOf } from '../support/errors.js';
-import { hold, isFileHandle, release } from '../support/handles.js';
-import type { Reply } from '../support/reply.js';
+import { forward, type Reply } from '../support/reply.js';
+import { isChunks, writeChunks } from './iterables.js';
 
 class Holding implements Reply<unknown> {
   constructor(
@@ -25,7 +24,7 @@ class Holding implements Reply<unknown> {
 
   fail(error: unknown): void {
     this.reply.fail(error);
-    release(this.handle, codeOf(error) === 'ABORT_ERR');
+    release(this.handle);
   }
 }
 
@@ -49,21 +48,14 @@ function onFile(call: Handler<Subject>): Handler {
     isFileHandle(file) ? byHandle(reply, file, b, c) : call(reply, checkPath(file), b, c);
 }
 
-function isChunks(data: unknown): data is Chunks {
-  if (typeof data !== 'object' || data === null || ArrayBuffer.isView(data)) return false;
-  const methods = data as Record<symbol, unknown>;
-  return (
-    typeof methods[Symbol.iterator] === 'function' ||
-    typeof methods[Symbol.asyncIterator] === 'function'
-  );
-}
-
 function writer(defaultFlags: number): Handler {
   return onFile((reply, subject, data, options) => {
     const writing = checkWriting(subject, options, defaultFlags);
     // Not every version flushes a handle.
-    if (!writing || (typeof subject === 'number' && writing.manner !== 0)) return FOR_NODE;
-    return isChunks(data) ? writeChunks(reply, data, writing) : writeData(reply, data, writing);
+    if (!writing || (typeof subject === 'number' && writing.flush)) return FOR_NODE;
+    return isChunks(data)
+      ? forward(writeChunks(data, writing), reply)
+      : writeData(reply, data, writing);
   });
 }
 

@@ -1,10 +1,10 @@
 // A handle from our `open` is Node's own, so Node's streams, `readLines`, transfer to a Worker and
 // the rest take it as they always did. Its prototype adds one link, on either back end.
+import { isFileHandle } from '../host/handles.js';
 import type { AnyFunction, Functions } from '../host/modules.js';
 import { Buffer } from '../support/builtins.js';
 import { type Fields, NO_FIELDS } from '../support/checks.js';
 import { defuseMode, defuseReadLength } from '../support/defuse.js';
-import { isFileHandle } from '../support/handles.js';
 import { inPlaceOf } from '../support/likeness.js';
 import type { Attempt } from './reply.js';
 

@@ -1,23 +1,25 @@
 // The calls of node:fs/promises that run on the pool.
-import type { Handler } from '../calls/handler.js';
+import { cp } from '../calls/cp.js';
+import type { AskNode, Delegating, Handler } from '../calls/handler.js';
 import { PATH_CALLS } from '../calls/paths.js';
-import { readdir, type Walker } from '../calls/readdir.js';
-import { nodePromises } from '../host/modules.js';
+import { readdir } from '../calls/readdir.js';
+import { rm } from '../calls/rm.js';
+import type { AnyFunction } from '../host/modules.js';
 import { walksBreadthFirst } from '../host/versions.js';
+import { CONTENT_CALLS } from './content.js';
+import { openHandle } from './file-handle.js';
 import { type Attempt, promising } from './reply.js';
 
-const WALKER: Walker = { breadthFirst: walksBreadthFirst, ask: nodePromises.readdir };
-
-const CALLS: Partial<Record<string, Handler>> = {
-  ...PATH_CALLS,
-  readdir: (reply, path, options) => readdir(reply, path, options, WALKER),
+const HANDLERS: Partial<Record<string, Handler>> = { ...PATH_CALLS, ...CONTENT_CALLS };
+const DELEGATING: Partial<Record<string, Delegating>> = {
+  cp,
+  readdir: (ask) => readdir(ask, walksBreadthFirst ? 'levels' : 'stack'),
+  rm,
 };
 
-export function pooledPromise(name: string): Attempt | undefined {
-  if (name === 'open')
-    return (require('./file-handle.js') as typeof import('./file-handle.js')).openHandle;
-  const content = (): Partial<Record<string, Handler>> =>
-    (require('./content.js') as typeof import('./content.js')).CONTENT_CALLS;
-  const call = CALLS[name] ?? content()[name];
-  return call && promising(name, call);
+/** `own` is Node's function of that name. */
+export function pooledPromise(name: string, own: AnyFunction): Attempt | undefined {
+  if (name === 'open') return openHandle(own as AskNode);
+  const handler = HANDLERS[name] ?? DELEGATING[name]?.(own as AskNode);
+  return handler && promising(name, handler);
 }

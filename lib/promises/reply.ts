@@ -1,4 +1,4 @@
-import { type Handler, FOR_NODE } from '../calls/handler.js';
+import { type Handler, FOR_NODE, isFailedCheck } from '../calls/handler.js';
 import { ignore, withCallerStack } from '../support/errors.js';
 import type { Reply } from '../support/reply.js';
 
@@ -55,8 +55,10 @@ export function promising<First>(name: string, call: Handler<First>): Attempt<Fi
     latestResolve = ignore; // It would keep the result from being collected.
     try {
       return call(reply, a, b, c, d, e) === FOR_NODE ? undefined : promise;
-    } catch {
-      return undefined;
+    } catch (error) {
+      if (isFailedCheck(error)) return undefined;
+      reply.fail(error);
+      return promise;
     }
   };
 }

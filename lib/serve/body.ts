@@ -3,10 +3,10 @@ import { Buffer } from 'node:buffer';
 import { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 
-import type { Asset, OpenAsset } from '../backend/contract.js';
+import { type Asset, CHUNK_BYTES, type OpenAsset } from '../backend/contract.js';
 import { onAbort, Stopper } from '../support/abort.js';
 import { Wakeup } from '../support/concurrency.js';
-import { borrowChunk, CHUNK_BYTES, isPlain, returnChunkOf } from './chunks.js';
+import { borrowChunk, isPlain, returnChunkOf } from './chunks.js';
 import { asHttpError } from './locate.js';
 
 const closings = new WeakMap<object, Stopper>();

@@ -5,10 +5,8 @@ import { type IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
 
-import type { Prefetch } from '../backend/contract.js';
+import { CHUNK_BYTES, type Prefetch } from '../backend/contract.js';
 
-/** What a stalled client holds of our memory. */
-export const CHUNK_BYTES: number = 256 * 1024;
 /** For the status that comes before a prefetched file. */
 const SLACK_BYTES = 256;
 const MIN_REUSED_BYTES = 16 * 1024;

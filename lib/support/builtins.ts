@@ -1,12 +1,19 @@
 // Node's modules, required once as the package loads. Most of ours are evaluated at their first use,
 // when `require` may no longer work: jest refuses it after a test file has ended.
-export { AsyncResource } from 'node:async_hooks';
+export { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 export { Buffer } from 'node:buffer';
 export { EventEmitter, on } from 'node:events';
 export { dirname, isAbsolute, join, resolve, sep } from 'node:path';
 export { clearTimeout, setTimeout } from 'node:timers';
 export { fileURLToPath } from 'node:url';
-export { getSystemErrorMap, getSystemErrorName, inspect, promisify, types } from 'node:util';
+export {
+  getSystemErrorMap,
+  getSystemErrorName,
+  inspect,
+  isDeepStrictEqual,
+  promisify,
+  types,
+} from 'node:util';
 
 const { getBuiltinModule } = process as Partial<typeof process>;
 

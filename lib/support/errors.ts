@@ -54,6 +54,14 @@ export function throwIfAborted(signal: Abortable | undefined): void {
   if (signal?.aborted) on(new EventEmitter(), 'never', { signal: signal as AbortSignal });
 }
 
+export function abortError(signal: Abortable | undefined): unknown {
+  try {
+    return throwIfAborted(signal);
+  } catch (error) {
+    return error;
+  }
+}
+
 export function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | null | undefined)?.code;
 }

@@ -1,4 +1,4 @@
-import { Buffer, isAbsolute, sep } from './builtins.js';
+import { Buffer, isAbsolute, join, sep } from './builtins.js';
 
 export type Path = string | Buffer;
 
@@ -14,18 +14,18 @@ export function fromByteText(text: string): Path {
   return decoded.includes('\ufffd') ? bytes : decoded;
 }
 
-/** Undefined if it has been removed. */
-export function workingFolder(): string | undefined {
-  try {
-    return process.cwd();
-  } catch {
-    return undefined;
-  }
+export function isRelative(path: Path): boolean {
+  return path.length > 0 && !isAbsolute(typeof path === 'string' ? path : toByteText(path));
 }
 
-/** What `path` meant while `origin` was the working folder. */
+/** What `path` means while `origin` is the working folder. Its `..` stay, for the system to resolve. */
 export function anchored(path: Path, origin: string | undefined): Path {
-  if (origin === undefined || origin === workingFolder()) return path;
-  const text = toByteText(path);
-  return text === '' || isAbsolute(text) ? path : fromByteText(toByteText(origin + sep) + text);
+  if (origin === undefined || !isRelative(path)) return path;
+  const prefix = origin.endsWith(sep) ? origin : origin + sep;
+  return typeof path === 'string' ? prefix + path : Buffer.concat([Buffer.from(prefix), path]);
+}
+
+/** What `join` puts before a name in this folder. A name from a listing has nothing to normalise. */
+export function prefixOf(folder: string): string {
+  return join(folder, '_').slice(0, -1);
 }

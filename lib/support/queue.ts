@@ -19,6 +19,10 @@ export class Queue<T> {
     return this.head === this.tail ? undefined : this.items[this.head];
   }
 
+  some(test: (item: T) => boolean): boolean {
+    return this.items.some((item) => item !== undefined && test(item));
+  }
+
   shift(): T | undefined {
     if (this.head === this.tail) return undefined;
     const item = this.items[this.head];

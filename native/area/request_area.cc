@@ -52,7 +52,7 @@ uint32_t RequestArea::unreaped() const { return length(shared_->completed); }
 
 bool RequestArea::has_news() const {
   const Ring& ring = shared_->completed;
-  return ring.entries[ring.head % kMaxSlots] != 0 || signals().stalled != 0;
+  return ring.entries[ring.head % kMaxSlots] != 0 || signals().progress != 0;
 }
 
 }  // namespace batchfs

@@ -28,8 +28,8 @@ struct Signals {
   alignas(kCacheLineBytes) Word searching;  // exec_threads that will look before they do anything.
   alignas(kCacheLineBytes) Word awake;      // exec_threads that are not waiting.
   Word watching;                            // The supervisor will look within a tick.
-  Word stalled;  // A thread is stuck: runs may hold results though they have not completed.
-  alignas(kCacheLineBytes) Word posted;  // Shared works that have steps left to begin.
+  Word progress;                            // Jobs that have not completed may hold results.
+  alignas(kCacheLineBytes) Word posted;     // Jobs that want another thread.
 };
 
 struct SharedMemory {
@@ -64,7 +64,7 @@ class RequestArea {
   uint32_t backlog() const { return queued() + signals().posted; }
   uint32_t reaped() const { return shared_->completed.head; }  // So far. It wraps around.
   uint32_t unreaped() const;                                   // Completed and not taken.
-  // The oldest completion is ready to be taken, or a stall is to be looked into.
+  // The oldest completion is ready to be taken, or a job has made progress.
   bool has_news() const;
 
  private:

@@ -15,8 +15,10 @@ enum class State : uint32_t { NONE, HASCALL, EXECUTING, COMPLETED };
 
 constexpr size_t kCacheLineBytes = 64;
 
-// The request_thread withdraws a request by storing this in `num`, in any state.
-constexpr uint32_t kCancelled = 0;
+// `num` is an operation's number, with these above it.
+constexpr uint32_t kOperationMask = 0xffff;
+constexpr uint32_t kAbortable = 1U << 16U;  // The request_thread may stop waiting for it.
+constexpr uint32_t kCancelled = 1U << 17U;  // The request_thread may add this in any state.
 
 // One cache line, so neighbouring slots never share one. Values are doubles because JavaScript
 // writes those without allocating; they are exact up to 2^53.
@@ -34,7 +36,7 @@ constexpr uint32_t kSlotsPerGroup = 256;  // Payloads are mapped so many at a ti
 
 // What a pointer argument would point to: paths on the way in, and a short result on the way out.
 // Each slot has one, so no address ever crosses over. Longer things are attached
-// (ops/attachment.h).
+// (ops/context.h).
 struct alignas(kCacheLineBytes) Payload {
   std::array<char, 512> bytes;
 };

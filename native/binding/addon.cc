@@ -1,12 +1,10 @@
 // What the addon exports: the numbers that both languages share, and the Engine class.
 #include "binding/engine.h"
-#include "binding/pin.h"
-#include "binding/user_code.h"
-#include "ops/listing.h"
-#include "ops/run.h"
-#include "ops/table.h"
-#include "ops/tree.h"
-#include "ops/writer.h"
+#include "binding/host/symbols.h"
+#include "binding/host/user_code.h"
+#include "ops/files/stat.h"
+#include "ops/files/write.h"
+#include "ops/trees/copy.h"
 
 namespace batchfs {
 namespace {
@@ -17,6 +15,8 @@ std::string describe() {
   const std::initializer_list<std::pair<const char*, size_t>> numbers = {
       {"NONE", static_cast<size_t>(State::NONE)},
       {"HASCALL", static_cast<size_t>(State::HASCALL)},
+      {"abortable", kAbortable},
+      {"cancelled", kCancelled},
       {"maxSlots", kMaxSlots},
       {"slotsPerGroup", kSlotsPerGroup},
       {"slotsAt", offsetof(SharedMemory, slots)},
@@ -24,7 +24,6 @@ std::string describe() {
       {"stateAt", offsetof(syscall_info, state)},
       {"numAt", offsetof(syscall_info, num)},
       {"argAt", offsetof(syscall_info, arg)},
-      {"retAt", offsetof(syscall_info, ret)},
       {"payloadBytes", sizeof(Payload)},
       {"submittedAt", offsetof(SharedMemory, submitted)},
       {"completedAt", offsetof(SharedMemory, completed)},
@@ -36,35 +35,28 @@ std::string describe() {
       {"searchingAt", offsetof(SharedMemory, signals.searching)},
       {"awakeAt", offsetof(SharedMemory, signals.awake)},
       {"watchingAt", offsetof(SharedMemory, signals.watching)},
-      {"stalledAt", offsetof(SharedMemory, signals.stalled)},
+      {"progressAt", offsetof(SharedMemory, signals.progress)},
       {"postedAt", offsetof(SharedMemory, signals.posted)},
-      {"replySyscall", offsetof(ResultFields, failed_syscall) / kField},
-      {"replyLength", offsetof(ResultFields, length) / kField},
-      {"replyNeeded", offsetof(ResultFields, needed) / kField},
-      {"replyEntries", offsetof(ResultFields, entries) / kField},
-      {"replyAttached", offsetof(ResultFields, attached) / kField},
-      {"replyKept", offsetof(ResultFields, kept) / kField},
-      {"rowFields", sizeof(Row) / kField},
-      {"rowItem", offsetof(Row, item) / kField},
-      {"rowRet", offsetof(Row, ret) / kField},
-      {"rowSyscall", offsetof(Row, failed_syscall) / kField},
-      {"rowLength", offsetof(Row, length) / kField},
-      {"rowNeeded", offsetof(Row, needed) / kField},
-      {"rowBlock", offsetof(Row, block) / kField},
-      {"rowOffset", offsetof(Row, offset) / kField},
-      {"recordFields", kRecordFields},
-      {"names", kNames},
-      {"data", kData},
-      {"moreData", kMoreData},
-      {"smallBytes", kSmallBytes},
+      {"resultFields", sizeof(ResultFields) / kField},
+      {"resultItem", offsetof(ResultFields, item) / kField},
+      {"resultSyscall", offsetof(ResultFields, failed_syscall) / kField},
+      {"resultLength", offsetof(ResultFields, length) / kField},
+      {"resultDetail", offsetof(ResultFields, detail) / kField},
+      {"resultBlock", offsetof(ResultFields, arena_block) / kField},
+      {"resultOffset", offsetof(ResultFields, arena_offset) / kField},
+      {"resultRet", offsetof(ResultFields, ret) / kField},
+      {"recordBytes", sizeof(Record)},
+      {"leftToNode", kLeftToNode},
+      {"notSynced", kNotSynced},
       {"flush", kFlush},
       {"flushFolder", kFlushFolder},
       {"atomic", kAtomic},
       {"makeParents", kMakeParents},
-      {"moreToCome", kMoreToCome},
-      {"notSynced", kNotSynced},
-      {"leftToNode", kLeftToNode},
-      {"heading", kHeading},
+      {"recursive", kRecursive},
+      {"force", kForce},
+      {"errorOnExist", kErrorOnExist},
+      {"verbatimLinks", kVerbatimLinks},
+      {"keepsSlash", kKeepsSlash},
   };
   const auto quoted = [](const char* name) { return '"' + std::string(name) + '"'; };
   std::string json = R"({"layout":{)";
@@ -72,8 +64,10 @@ std::string describe() {
     json += quoted(name) + ':' + std::to_string(value) + ',';
   json.back() = '}';
   json += R"(,"operations":{)";
-  for (uint32_t num = 0; operation_name(num) != nullptr; ++num) {
-    json += quoted(operation_name(num)) + ':' + std::to_string(num) + ',';
+  for (uint32_t num = 0; const Operation* operation = operation_of(num); ++num) {
+    json += quoted(operation->name) + R"(:{"num":)" + std::to_string(num) + R"(,"returns":)" +
+            quoted(operation->returns) + R"(,"changes":)" +
+            (operation->effect == Effect::kReads ? "false" : "true") + "},";
   }
   json.back() = '}';
   json += R"(,"syscalls":[)";
@@ -87,11 +81,23 @@ napi_value invoke(napi_env env, napi_callback_info info) {
   std::array<napi_value, 2> arguments{};
   size_t count = arguments.size();
   napi_get_cb_info(env, info, &count, arguments.data(), nullptr, nullptr);
-  return Napi::Boolean::New(env, call_in_place(env, arguments[0], arguments[1]));
+  call_in_place(env, arguments[0], arguments[1]);
+  return nullptr;
 }
 
-Napi::Value is_pinnable(const Napi::CallbackInfo& info) {
-  return Napi::Boolean::New(info.Env(), can_pin(info[0]));
+void trust_host(const Napi::CallbackInfo& /*info*/) { host_is_tested = true; }
+
+Napi::Value working_folder(const Napi::CallbackInfo& info) {
+  return Napi::String::New(info.Env(), WorkingFolder::current());
+}
+
+Napi::Object describe_allowance(Napi::Env env) {
+  const Allowance allowance = allowance_of(platform::limits());
+  Napi::Object fields = Napi::Object::New(env);
+  fields.Set("cores", allowance.cores);
+  fields.Set("threads", allowance.threads);
+  fields.Set("spareTasks", static_cast<double>(allowance.tasks) - Crew::process_threads());
+  return fields;
 }
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
@@ -106,7 +112,9 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   napi_value invoker = nullptr;
   napi_create_function(env, "invoke", NAPI_AUTO_LENGTH, invoke, nullptr, &invoker);
   exports.Set("invoke", invoker);
-  exports.Set("canPin", Napi::Function::New<is_pinnable>(env));
+  exports.Set("allowance", describe_allowance(env));
+  exports.Set("trustHost", Napi::Function::New<trust_host>(env));
+  exports.Set("workingFolder", Napi::Function::New<working_folder>(env));
   exports.Set("Engine", Engine::define(env));
   return exports;
 }

@@ -1,11 +1,10 @@
 #include "binding/engine.h"
 
-#include "binding/adopt.h"
-#include "binding/last_calls.h"
-#include "binding/pin.h"
-#include "binding/user_code.h"
-#include "ops/run.h"
-#include "ops/table.h"
+#include "binding/at_exit.h"
+#include "binding/host/adopt.h"
+#include "binding/host/user_code.h"
+#include "ops/dispatch.h"
+#include "ops/exit.h"
 
 namespace batchfs {
 namespace {
@@ -25,48 +24,32 @@ Napi::Value or_throw(const Info& info, Body body) {
 
 int64_t integer(const Napi::Value& value) { return value.As<Napi::Number>().Int64Value(); }
 
-// Of any view.
-Loan bytes_of(const Napi::Value& view) {
+struct View {
+  std::string_view text() const { return {bytes, size}; }
+
+  char* bytes;
+  size_t size;
+};
+
+// Of any typed array. It is valid until JavaScript runs.
+View view_of(const Napi::Value& array) {
   void* bytes = nullptr;
   size_t size = 0;
-  if (napi_get_buffer_info(view.Env(), view, &bytes, &size) != napi_ok)
-    throw Napi::Error::New(view.Env());
+  if (napi_get_buffer_info(array.Env(), array, &bytes, &size) != napi_ok)
+    throw Napi::Error::New(array.Env());
   return {static_cast<char*>(bytes), size};
 }
 
-// A byte for each letter, which for ASCII is its UTF-8.
-Bytes letters_of(const Napi::Value& text) {
+void join_data(const Napi::Array& list, Staging& staging, Batch::Input& input) {
+  std::vector<View> views(list.Length());
   size_t size = 0;
-  napi_get_value_string_latin1(text.Env(), text, nullptr, 0, &size);
-  Bytes copy = Bytes::in_transit(size + 1);  // Node-API adds a NUL.
-  if (napi_get_value_string_latin1(text.Env(), text, copy.data(), size + 1, &size) != napi_ok)
-    throw Napi::Error::New(text.Env());
-  copy.resize(size);
-  return copy;
-}
-
-// Of a text, a view, or an array of views end to end. No JavaScript runs between the two passes.
-Bytes copy_of(const Napi::Value& source) {
-  if (source.IsString()) return letters_of(source);
-  if (!source.IsArray()) {
-    const Loan view = bytes_of(source);
-    Bytes copy = Bytes::in_transit(view.size);
-    std::copy_n(view.bytes, view.size, copy.data());
-    return copy;
+  for (uint32_t at = 0; at < views.size(); ++at) {
+    views[at] = view_of(list.Get(at));
+    input.data_ends.push_back(size += views[at].size);
   }
-  const auto list = source.As<Napi::Array>();
-  std::vector<Loan> views(list.Length());
-  size_t size = 0;
-  for (uint32_t at = 0; at < views.size(); ++at) size += (views[at] = bytes_of(list.Get(at))).size;
-  Bytes copy = Bytes::in_transit(size);
-  char* end = copy.data();
-  for (const Loan& view : views) end = std::copy_n(view.bytes, view.size, end);
-  return copy;
-}
-
-void copy_to(const Napi::Value& view, const Bytes& source) {
-  const Loan target = bytes_of(view);
-  std::copy_n(source.data(), std::min(source.size(), target.size), target.bytes);
+  input.data = staging.take(size);
+  char* end = input.data.bytes.get();
+  for (const View& view : views) end = std::copy_n(view.bytes, view.size, end);
 }
 
 }  // namespace
@@ -86,20 +69,19 @@ Napi::Function Engine::define(Napi::Env env) {
                          InstanceMethod<&Engine::configure>("configure"),
                          InstanceMethod<&Engine::wakeup>("wakeup"),
                          InstanceMethod<&Engine::threads>("threads"),
-                         InstanceMethod<&Engine::attach>("attach"),
-                         InstanceMethod<&Engine::pin>("pin"),
-                         InstanceMethod<&Engine::pin_all>("pinAll"),
-                         InstanceMethod<&Engine::lend>("lend"),
-                         InstanceMethod<&Engine::use_arena>("useArena"),
-                         InstanceMethod<&Engine::block>("block"),
-                         InstanceMethod<&Engine::collect>("collect"),
-                         InstanceMethod<&Engine::copy_item>("copyItem"),
-                         InstanceMethod<&Engine::copy_result>("copyResult"),
-                         InstanceMethod<&Engine::adopt_item>("adoptItem"),
-                         InstanceMethod<&Engine::adopt_result>("adoptResult"),
                          InstanceMethod<&Engine::disown>("disown"),
+                         InstanceMethod<&Engine::finish_changes>("finishChanges"),
+                         InstanceMethod<&Engine::attach>("attach"),
+                         InstanceMethod<&Engine::set_working_folder>("setWorkingFolder"),
+                         InstanceMethod<&Engine::start_batch>("startBatch"),
+                         InstanceMethod<&Engine::feed>("feed"),
+                         InstanceMethod<&Engine::resume>("resume"),
+                         InstanceMethod<&Engine::collect>("collect"),
+                         InstanceMethod<&Engine::arena_block>("arenaBlock"),
+                         InstanceMethod<&Engine::copy_answer>("copyAnswer"),
+                         InstanceMethod<&Engine::adopt_answer>("adoptAnswer"),
+                         InstanceMethod<&Engine::is_borrowing>("isBorrowing"),
                          InstanceMethod<&Engine::release>("release"),
-                         InstanceMethod<&Engine::drop_arena>("dropArena"),
                      });
 }
 
@@ -120,7 +102,7 @@ Engine::Engine(const Info& info)
       static_cast<Engine*>(engine)->shut_down([hook] { napi_remove_async_cleanup_hook(hook); });
     };
     napi_add_async_cleanup_hook(env, on_teardown, this, &teardown_hook_);
-    if (!context->mortal) finish_calls_at_exit(pool_);
+    if (!context->is_worker) finish_changes_at_exit(pool_, *context);
     return env.Undefined();
   });
 }
@@ -132,18 +114,17 @@ Engine::~Engine() {
 }
 
 void Engine::shut_down(std::function<void()> on_closed) {
+  batchfs::finish_changes(*context_);
   std::exchange(link_, nullptr)->close(std::move(on_closed));
-  context_->recall();
+  context_->recall_descriptors();
 }
 
-// JavaScript returns true to be called again: ticks and promise jobs that it could not run itself
-// between two callbacks do run when a call from here ends.
+// JavaScript returns true to be called again: Node runs ticks and promise jobs as each call from
+// here ends, which is how they come between any two results.
 void Engine::take_results() {
-  napi_env env = Env();
-  for (bool again = true; again && link_ != nullptr;) {
-    const Napi::HandleScope scope(env);
-    napi_value callback = on_results_.Value();
-    again = callback != nullptr && call_from_loop(env, callback);
+  const Napi::HandleScope scope(Env());
+  napi_value callback = on_results_.Value();
+  while (callback != nullptr && link_ != nullptr && call_from_loop(Env(), callback)) {
   }
 }
 
@@ -171,8 +152,10 @@ void Engine::configure(const Info& info) {
   const auto field = [object = info[0].As<Napi::Object>()](const char* name) {
     return object.Get(name).As<Napi::Number>().Uint32Value();
   };
-  pool_->crew.configure({field("threads"), field("maxThreads"), field("cores"),
-                         std::chrono::microseconds(field("spinMicros"))});
+  Settings settings{field("threads"), field("maxThreads"), field("cores"),
+                    std::chrono::microseconds(field("spinMicros"))};
+  settings.process_threads = field("processThreads");
+  pool_->configure(settings);
 }
 
 Napi::Value Engine::wakeup(const Info& info) {
@@ -183,111 +166,126 @@ Napi::Value Engine::threads(const Info& info) {
   return Napi::Number::New(info.Env(), pool_->crew.size());
 }
 
-Attachment& Engine::attachment(const Info& info) const {
+void Engine::disown(const Info& info) { context_->forget(static_cast<int>(integer(info[0]))); }
+
+Napi::Value Engine::finish_changes(const Info& info) {
+  return or_throw(info, [this](Napi::Env env) {
+    batchfs::finish_changes(*context_);
+    return env.Undefined();
+  });
+}
+
+SlotIndex Engine::slot_index(const Info& info) const {
   const uint64_t index = integer(info[0]);
   if (index >= context_->slots()) throw Napi::RangeError::New(info.Env(), "No such slot");
-  return context_->attachment(index);
+  return index;
+}
+
+Attachment& Engine::attachment(const Info& info) const {
+  return context_->attachment(slot_index(info));
+}
+
+Bytes& Engine::long_answer(const Info& info) const {
+  Attachment& own = attachment(info);
+  const uint64_t block = integer(info[1]);
+  return block < own.row_blocks.size() ? own.row_blocks[block] : own.answer;
+}
+
+Batch& Engine::batch(const Info& info) const {
+  RowJob* const job = attachment(info).job;
+  if (job == nullptr) throw Napi::RangeError::New(info.Env(), "No batch in this slot");
+  return static_cast<Batch&>(*job);
 }
 
 Napi::Value Engine::attach(const Info& info) {
   return or_throw(info, [&](Napi::Env env) {
-    attachment(info).parts[integer(info[1]) % kParts] = copy_of(info[2]);
+    Attachment& own = attachment(info);
+    const View view = view_of(info[2]);
+    if (integer(info[1]) == 0) {
+      own.paths = Bytes(view.text());
+    } else {
+      own.data = staging_.take(view.size);
+      std::copy_n(view.bytes, view.size, own.data.bytes.get());
+    }
     return env.Undefined();
   });
 }
 
-Napi::Value Engine::pin(const Info& info) {
+Napi::Value Engine::set_working_folder(const Info& info) {
   return or_throw(info, [&](Napi::Env env) {
-    std::optional<Bytes> bytes = pin_bytes(info[2]);
-    if (bytes) attachment(info).parts[integer(info[1]) % kParts] = std::move(*bytes);
-    return Napi::Boolean::New(env, bytes.has_value());
+    attachment(info).working_folder = std::make_unique<WorkingFolder>(info[1].As<Napi::String>());
+    return env.Undefined();
   });
 }
 
-Napi::Value Engine::pin_all(const Info& info) {
+Napi::Value Engine::start_batch(const Info& info) {
   return or_throw(info, [&](Napi::Env env) {
-    const auto list = info[1].As<Napi::Array>();
-    std::vector<Bytes> views(list.Length());
-    for (uint32_t at = 0; at < views.size(); ++at) {
-      std::optional<Bytes> bytes = pin_bytes(list.Get(at));
-      if (!bytes) return Napi::Boolean::New(env, false);
-      views[at] = std::move(*bytes);
-    }
-    attachment(info).views = std::move(views);
-    return Napi::Boolean::New(env, true);
+    const SlotIndex index = slot_index(info);
+    const Operation* operation = operation_of(pool_->area.slot(index).num);
+    if (operation == nullptr) throw Napi::RangeError::New(env, "No such operation");
+    attachment(info).set_job(
+        std::make_unique<Batch>(*context_, index, *operation, integer(info[1])));
+    return env.Undefined();
   });
 }
 
-Napi::Value Engine::lend(const Info& info) {
+Napi::Value Engine::feed(const Info& info) {
+  return or_throw(info, [&](Napi::Env env) {
+    Batch::Input input;
+    input.paths = Bytes(view_of(info[1]).text());
+    const View args = view_of(info[2]);
+    const auto* first = reinterpret_cast<const double*>(args.bytes);
+    input.args.assign(first, first + args.size / sizeof(double));
+    join_data(info[3].As<Napi::Array>(), staging_, input);
+    input.waits = info[4].ToBoolean();
+    batch(info).feed(std::move(input));
+    return env.Undefined();
+  });
+}
+
+void Engine::resume(const Info& info) {
+  if (RowJob* const job = attachment(info).job) pool_->resume(*job);
+}
+
+Napi::Value Engine::collect(const Info& info) {
   return or_throw(info, [&](Napi::Env env) {
     Attachment& own = attachment(info);
-    lent_[&own] = Napi::Persistent(info[1].As<Napi::Object>());
-    own.loan = bytes_of(info[1]);
-    return env.Undefined();
+    RowJob* const job = own.job;
+    Rows rows;
+    const bool has_more = job != nullptr && job->collect(rows, integer(info[2]));
+    const View table = view_of(info[1]);
+    if (rows.text().size() > table.size) throw Napi::RangeError::New(env, "No room for the rows");
+    std::copy(rows.text().begin(), rows.text().end(), table.bytes);
+    own.row_blocks = std::move(rows.blocks());
+    return Napi::Number::New(env, static_cast<double>(rows.count()) * (has_more ? -1 : 1));
   });
 }
 
-Napi::Value Engine::use_arena(const Info& info) {
+Napi::Value Engine::arena_block(const Info& info) {
   return or_throw(info, [&](Napi::Env env) {
-    std::shared_ptr<Arena>& arena = arenas_[integer(info[1])];
-    if (!arena) arena = std::make_shared<Arena>();
-    attachment(info).arena = arena;
-    return env.Undefined();
-  });
-}
-
-void Engine::drop_arena(const Info& info) { arenas_.erase(integer(info[0])); }
-
-Napi::Value Engine::block(const Info& info) {
-  return or_throw(info, [&](Napi::Env env) {
-    const Arena::Block block = attachment(info).arena->block(integer(info[1]));
+    const Arena::Block block = batch(info).arena.block(integer(info[1]));
     return expose(env, block.bytes, block.bytes.get(), block.size);
   });
 }
 
-Napi::Value Engine::collect(const Info& info) {
-  Run* run = attachment(info).run;
-  const Loan table = bytes_of(info[1]);
-  auto* fields = reinterpret_cast<double*>(table.bytes);
-  const size_t rows = run == nullptr ? 0 : run->collect(fields, table.size / sizeof(double));
-  return Napi::Number::New(info.Env(), static_cast<double>(rows));
+void Engine::copy_answer(const Info& info) {
+  const Bytes answer = std::move(long_answer(info));
+  const View target = view_of(info[2]);
+  std::copy_n(answer.data(), std::min(answer.size(), target.size), target.bytes);
 }
 
-Bytes* Engine::item_bytes(const Info& info) const {
-  Run* run = attachment(info).run;
-  return run == nullptr ? nullptr : run->bytes_of(integer(info[1]));
-}
+Napi::Value Engine::adopt_answer(const Info& info) { return adopt(info.Env(), long_answer(info)); }
 
-void Engine::copy_item(const Info& info) {
-  if (Bytes* bytes = item_bytes(info)) copy_to(info[2], std::exchange(*bytes, {}));
-}
-
-void Engine::copy_result(const Info& info) {
-  Attachment& own = attachment(info);
-  copy_to(info[1], own.result);
-  own.result = {};
-  own.work.reset();
-}
-
-Napi::Value Engine::adopt_item(const Info& info) {
-  Bytes* bytes = item_bytes(info);
-  return bytes == nullptr ? info.Env().Undefined() : adopt(info.Env(), *bytes);
-}
-
-Napi::Value Engine::adopt_result(const Info& info) {
-  Attachment& own = attachment(info);
-  own.work.reset();
-  return adopt(info.Env(), own.result);
-}
-
-void Engine::disown(const Info& info) {
-  if (const auto kept = std::move(attachment(info).kept)) kept->disown();
+Napi::Value Engine::is_borrowing(const Info& info) {
+  return Napi::Boolean::New(info.Env(), attachment(info).borrowers > 0);
 }
 
 void Engine::release(const Info& info) {
   Attachment& own = attachment(info);
-  if (own.loan.bytes != nullptr) lent_.erase(&own);
-  own.clear();
+  own.set_job(nullptr);
+  own.free_input();
+  own.answer = {};
+  own.row_blocks.clear();
 }
 
 }  // namespace batchfs

@@ -3,10 +3,8 @@
 
 #include <napi.h>
 
-#include <unordered_map>
-
 #include "binding/loop_link.h"
-#include "ops/context.h"
+#include "ops/batch.h"
 
 namespace batchfs {
 
@@ -31,32 +29,32 @@ class Engine final : public Napi::ObjectWrap<Engine>, private LoopLink::Client {
   void configure(const Info& info);
   Napi::Value wakeup(const Info& info);
   Napi::Value threads(const Info& info);
+  void disown(const Info& info);
+  Napi::Value finish_changes(const Info& info);
 
   // These take a slot's number first.
+  SlotIndex slot_index(const Info& info) const;
   Attachment& attachment(const Info& info) const;
-  Bytes* item_bytes(const Info& info) const;
+  Bytes& long_answer(const Info& info) const;
+  Batch& batch(const Info& info) const;
   Napi::Value attach(const Info& info);
-  Napi::Value pin(const Info& info);
-  Napi::Value pin_all(const Info& info);
-  Napi::Value lend(const Info& info);
-  Napi::Value use_arena(const Info& info);
-  Napi::Value block(const Info& info);
+  Napi::Value set_working_folder(const Info& info);
+  Napi::Value start_batch(const Info& info);
+  Napi::Value feed(const Info& info);
+  void resume(const Info& info);
   Napi::Value collect(const Info& info);
-  void copy_item(const Info& info);
-  void copy_result(const Info& info);
-  Napi::Value adopt_item(const Info& info);
-  Napi::Value adopt_result(const Info& info);
-  void disown(const Info& info);
+  Napi::Value arena_block(const Info& info);
+  void copy_answer(const Info& info);
+  Napi::Value adopt_answer(const Info& info);
+  Napi::Value is_borrowing(const Info& info);
   void release(const Info& info);
-  void drop_arena(const Info& info);
 
   Napi::FunctionReference on_results_;
   std::shared_ptr<Pool> pool_;
   Context* context_ = nullptr;  // The pool owns it.
   LoopLink* link_ = nullptr;
   napi_async_cleanup_hook_handle teardown_hook_ = nullptr;
-  std::unordered_map<const Attachment*, Napi::ObjectReference> lent_;
-  std::unordered_map<int64_t, std::shared_ptr<Arena>> arenas_;  // By family.
+  Staging staging_;
 };
 
 }  // namespace batchfs

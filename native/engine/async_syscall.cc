@@ -1,5 +1,6 @@
 #include "engine/async_syscall.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <thread>
 
@@ -35,7 +36,7 @@ class ExecThread final : private Turn {
  public:
   explicit ExecThread(Pool& pool) : pool_(pool), area_(pool.area), self_(pool.crew) {}
 
-  // One new request, then one turn at a shared work: neither kind can starve the other.
+  // One new request, then one turn at a job: neither kind can starve the other.
   int run() {
     while (!pool_.exiting) {
       give_way();
@@ -54,8 +55,8 @@ class ExecThread final : private Turn {
     begin_steps();
     const Outcome outcome = pool_.execute(index);
     self_.end_steps();
-    if (outcome.work != nullptr) {
-      pool_.jobs.open(*outcome.work, index);
+    if (outcome.job != nullptr) {
+      pool_.jobs.open(*outcome.job, false);
     } else {
       complete(index, outcome.ret);
     }
@@ -63,16 +64,16 @@ class ExecThread final : private Turn {
   }
 
   bool take_turn() {
-    job_ = pool_.jobs.join();
-    if (job_ == nullptr) return false;
+    Job* const job = pool_.jobs.join();
+    if (job == nullptr) return false;
     steps_left_ = kStepsPerTurn;
     begin_steps();
-    job_->take(*this);
-    const bool ended = pool_.jobs.leave(*job_);
-    const double ret = ended ? job_->finish() : 0;
+    job->work(*this);
+    const bool ended = pool_.jobs.leave(*job);
+    const double ret = ended ? job->finish() : 0;
     self_.end_steps();
     if (ended) {
-      complete(job_->slot(), ret);
+      complete(job->slot(), ret);
     } else {
       pool_.supervisor.watch();  // If the others at it are stuck, our steps must still be reported.
     }
@@ -81,12 +82,10 @@ class ExecThread final : private Turn {
 
   bool goes_on() override {
     self_.begin_step();
-    return --steps_left_ > 0 && area_.queued() == 0 && !pool_.exiting;
-  }
-
-  void invite() override {
-    pool_.jobs.repost(*job_);
-    pool_.crew.recruit();
+    if (steps_left_ > 0) --steps_left_;
+    const bool is_over =
+        steps_left_ == 0 && (pool_.jobs.open_jobs() > 1 || pool_.crew.overstaffed());
+    return !is_over && area_.queued() == 0 && !pool_.exiting;
   }
 
   // A step may block, so whatever waits behind it needs someone else to see to it.
@@ -149,7 +148,6 @@ class ExecThread final : private Turn {
   RequestArea& area_;
   Crew::Member self_;
   Spinner<> spinner_;
-  Job* job_ = nullptr;
   uint32_t steps_left_ = 0;
   uint32_t reaped_seen_ = 0;
   uint32_t yields_left_ = 0;
@@ -167,6 +165,33 @@ Pool::Pool()
         return start_thread("batchfs-watch",
                             [pool = shared_from_this()] { pool->supervisor.run(); });
       }) {}
+
+// One call takes at most half of the threads, so that however it blocks, others find one.
+void Pool::configure(const Settings& settings) {
+  jobs.set_threads_per_job(std::max(settings.max_threads / 2, 1U));
+  crew.configure(settings);
+}
+
+void Pool::resume(Job& job) {
+  jobs.refresh(job);
+  if (area.backlog() == 0) return;
+  supervisor.watch();
+  crew.recruit();
+}
+
+void Pool::report_progress() {
+  area.signals().progress = 1;
+  doorbell.ring();
+}
+
+void Pool::help(Job& job) {
+  struct : Turn {
+    bool goes_on() override { return true; }
+  } endless;
+  if (!jobs.join(job)) return;
+  job.work(endless);
+  if (jobs.leave(job)) area.complete(job.slot(), job.finish());
+}
 
 int async_syscall_init(Pool& pool, Execute execute, std::function<void()> resume) {
   try {

@@ -12,10 +12,10 @@
 
 namespace batchfs {
 
-// An operation either ends at once, or leaves a work that lives until its slot has completed.
+// An operation either ends at once, or leaves a job that lives until its slot has completed.
 struct Outcome {
   double ret = 0;
-  Job* work = nullptr;
+  Job* job = nullptr;
 };
 
 // Runs the operation in a slot. Must not throw.
@@ -25,6 +25,14 @@ using Execute = std::function<Outcome(SlotIndex)>;
 // memory goes when the last one leaves, however long after the request_thread.
 struct Pool : std::enable_shared_from_this<Pool> {
   Pool();
+
+  void configure(const Settings& settings);
+  // Has threads come to a job that has new steps, or has been cancelled.
+  void resume(Job& job);
+  // Brings the request_thread back, to look at jobs that have not completed.
+  void report_progress();
+  // Takes steps of a job on the request_thread, until there are none.
+  void help(Job& job);
 
   RequestArea area;
   Execute execute;

@@ -8,6 +8,8 @@ namespace {
 
 // More are started only as a backlog calls for them, so that a first call is quick on many cores.
 constexpr uint32_t kThreadsAtFirst = 4;
+// Whatever other pools have taken: one thread may block, and another must still answer.
+constexpr uint32_t kLeastThreads = 2;
 
 void erase(std::vector<Crew::Member*>& members, const Crew::Member* member) {
   members.erase(std::remove(members.begin(), members.end(), member), members.end());
@@ -32,6 +34,7 @@ void Crew::Member::resign() {
   erase(crew_.waiting_, this);
   erase(crew_.members_, this);
   --crew_.size_;
+  --process_threads_;
   if (crew_.area_.backlog() > 0) crew_.recruit_locked();
 }
 
@@ -82,6 +85,7 @@ Crew::Crew(RequestArea& area, std::function<bool()> start_thread)
     : area_(area), start_thread_(std::move(start_thread)) {
   members_.reserve(kMaxThreads);
   waiting_.reserve(kMaxThreads);
+  ++process_threads_;
 }
 
 void Crew::configure(const Settings& settings) {
@@ -102,12 +106,14 @@ Settings Crew::settings() {
 
 void Crew::admit() {
   ++size_;
+  ++process_threads_;
   ++signals().awake;
   ++signals().searching;
 }
 
 bool Crew::start_one() {
-  if (dismissed_ || !start_thread_()) return false;
+  const bool is_allowed = size_ < kLeastThreads || process_threads_ < settings_.process_threads;
+  if (dismissed_ || !is_allowed || !start_thread_()) return false;
   admit();  // In time: the new thread's first step is to take the mutex that we hold.
   return true;
 }

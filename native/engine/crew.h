@@ -8,12 +8,11 @@
 #include <vector>
 
 #include "area/request_area.h"
+#include "engine/allowance.h"
 #include "engine/last_core.h"
 #include "platform/system.h"
 
 namespace batchfs {
-
-constexpr uint32_t kMaxThreads = 1024;
 
 struct Settings {
   uint32_t threads = 1;
@@ -21,6 +20,7 @@ struct Settings {
   uint32_t cores = 1;
   std::chrono::microseconds spin{0};
   std::chrono::milliseconds retire_after{1000};
+  uint32_t process_threads = UINT32_MAX;  // Of all pools together.
 };
 
 class Crew {
@@ -72,6 +72,10 @@ class Crew {
 
   // `start_thread` starts one that calls async_syscall_exec, or returns false.
   Crew(RequestArea& area, std::function<bool()> start_thread);
+  ~Crew() { --process_threads_; }
+
+  // Of all crews, each counted with its supervisor.
+  static uint32_t process_threads() { return process_threads_; }
 
   void configure(const Settings& settings);
   Settings settings();
@@ -103,6 +107,8 @@ class Crew {
   void resume_one();
   bool start_one();
   void rouse_all();
+
+  static inline std::atomic<uint32_t> process_threads_{0};
 
   RequestArea& area_;
   const std::function<bool()> start_thread_;

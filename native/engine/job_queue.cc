@@ -2,61 +2,81 @@
 
 namespace batchfs {
 
-void JobQueue::open(Job& job, SlotIndex slot) {
+void JobQueue::open(Job& job, bool is_synchronous) {
   const std::lock_guard lock(mutex_);
-  job.slot_ = slot;
-  ++unfinished_;
-  post(job);
+  job.is_open_ = true;
+  job.is_synchronous_ = is_synchronous;
+  ++open_jobs_;
+  update(job);
 }
 
-void JobQueue::repost(Job& job) {
+void JobQueue::refresh(Job& job) {
   const std::lock_guard lock(mutex_);
-  post(job);
+  update(job);
 }
 
 Job* JobQueue::join() {
   if (area_.signals().posted == 0) return nullptr;
   const std::lock_guard lock(mutex_);
-  Job* const first = due_;
-  if (first == nullptr) return nullptr;
-  Job* chosen = first;
-  do {
-    if (due_->threads_ < chosen->threads_) chosen = due_;
-    due_ = due_->next_;
-  } while (due_ != first && due_->family_ == first->family_);
-  ++chosen->threads_;
-  return chosen;
+  Job* const job = due_;
+  if (job == nullptr) return nullptr;
+  due_ = job->next_;
+  ++job->threads_;
+  update(*job);
+  return job;
+}
+
+bool JobQueue::join(Job& job) {
+  const std::lock_guard lock(mutex_);
+  if (job.is_open_) ++job.threads_;
+  return job.is_open_;
 }
 
 bool JobQueue::leave(Job& job) {
   const std::lock_guard lock(mutex_);
-  const bool has_more = job.has_steps();
-  if (has_more) {
+  --job.threads_;
+  if (!job.is_synchronous_ && close_if_done(job)) return true;
+  update(job);
+  return false;
+}
+
+bool JobQueue::await(Job& job) {
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] { return job.threads_ == 0 || job.has_steps(); });
+  return close_if_done(job);
+}
+
+std::optional<uint32_t> JobQueue::threads_awaited(Job& job) {
+  const std::lock_guard lock(mutex_);
+  return job.has_steps() ? std::nullopt : std::optional(job.threads_);
+}
+
+bool JobQueue::close_if_done(Job& job) {
+  if (job.threads_ > 0 || !job.is_done()) return false;
+  job.is_open_ = false;
+  --open_jobs_;
+  withdraw(job);
+  return true;
+}
+
+// A job that is cancelled while no thread is at it needs one, just to be finished.
+void JobQueue::update(Job& job) {
+  if (!job.is_open_) return;
+  const bool is_unfinished = job.threads_ == 0 && !job.is_synchronous_ && job.is_done();
+  if (is_unfinished || (job.threads_ < threads_per_job_ && job.has_steps())) {
     post(job);
   } else {
     withdraw(job);
   }
-  const bool ended = --job.threads_ == 0 && !has_more;
-  if (ended) --unfinished_;
-  return ended;
+  if (job.is_synchronous_) changed_.notify_one();
 }
 
 void JobQueue::post(Job& job) {
-  constexpr int kMaxSearch = 64;  // Among more families than this, one may stand in two places.
   if (job.previous_ != nullptr) return;
   ++area_.signals().posted;
-  if (due_ == nullptr) {
-    due_ = job.previous_ = job.next_ = &job;
-    return;
-  }
-  Job* before = due_->previous_;
-  Job* kin = before;
-  for (int tries = 0; tries < kMaxSearch && kin != due_ && kin->family_ != job.family_; ++tries) {
-    kin = kin->previous_;
-  }
-  if (kin->family_ == job.family_) before = kin;
-  job.previous_ = before;
-  job.next_ = before->next_;
+  if (due_ == nullptr) due_ = job.previous_ = &job;
+  job.previous_ = due_->previous_;
+  job.next_ = due_;
   job.previous_->next_ = job.next_->previous_ = &job;
 }
 

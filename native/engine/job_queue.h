@@ -1,7 +1,9 @@
-// The jobs that have steps left to begin, and who is at them.
+// The jobs that want another thread, in the order of their turns.
 #pragma once
 
+#include <condition_variable>
 #include <mutex>
+#include <optional>
 
 #include "area/request_area.h"
 #include "engine/job.h"
@@ -12,27 +14,37 @@ class JobQueue {
  public:
   explicit JobQueue(RequestArea& area) : area_(area) {}
 
-  void open(Job& job, SlotIndex slot);
-  // For a job that the caller has joined.
-  void repost(Job& job);
+  void set_threads_per_job(uint32_t threads) { threads_per_job_ = threads; }
 
-  // A job of the family whose turn it is: one that nobody is at if possible, because threads that
-  // job side by side fight over the same folders. Null if none is posted.
+  void open(Job& job, bool is_synchronous);
+  // Looks again whether the job wants a thread.
+  void refresh(Job& job);
+
+  // The job whose turn it is. Null if none is posted.
   Job* join();
-  // True if the caller was the last one at a job that has ended, and so must finish it.
+  // For the request_thread, which no limit applies to. False unless the job is open.
+  bool join(Job& job);
+  // True if the job is done and the caller was the last at it, and so must finish it.
   bool leave(Job& job);
 
-  bool has_unfinished() const { return unfinished_ > 0; }
+  // Waits until a synchronous job has steps, or no thread. True if the caller must finish it.
+  bool await(Job& job);
+  // How many threads the job is waiting for. Empty while it has steps that nobody has begun.
+  std::optional<uint32_t> threads_awaited(Job& job);
+  uint32_t open_jobs() const { return open_jobs_; }
 
  private:
+  bool close_if_done(Job& job);
+  void update(Job& job);
   void post(Job& job);
   void withdraw(Job& job);
 
   RequestArea& area_;
   std::mutex mutex_;
-  // A circle, in which each family's jobs stand together, oldest first. Linking needs no memory.
-  Job* due_ = nullptr;
-  std::atomic<uint32_t> unfinished_{0};
+  std::condition_variable changed_;
+  Job* due_ = nullptr;  // A circle, since linking needs no memory.
+  std::atomic<uint32_t> threads_per_job_{1};
+  std::atomic<uint32_t> open_jobs_{0};
 };
 
 }  // namespace batchfs

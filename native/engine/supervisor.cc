@@ -9,8 +9,11 @@ namespace {
 constexpr std::chrono::milliseconds kTick{1};
 constexpr int kQuietTicksBeforeRest = 3;
 constexpr int kIdleTicksToBelieve = 3;  // In a row: fewer may be a passing kernel lock.
-constexpr double kBusyShare = 0.9;      // Of the cores that the settings let us use.
-constexpr double kHeavyLoad = 0.3;      // Of one core.
+// Before the first extra thread. It brings a heap of its own, and so more memory, while threads
+// that were only preempted or faulting pages in go on by themselves.
+constexpr int kTicksToFirstGrowth = 10;
+constexpr double kBusyShare = 0.9;  // Of the cores that the settings let us use.
+constexpr double kHeavyLoad = 0.3;  // Of one core.
 constexpr double kTicksToAverage = 4;
 
 }  // namespace
@@ -52,7 +55,7 @@ void Supervisor::run() {
     if (++quiet_ticks > kQuietTicksBeforeRest) signals.watching = 0;
     const Crew::Census census = crew_.take_census();
     const bool has_backlog = area_.backlog() > 0;
-    if (has_backlog || (census.moved && (census.awake > 0 || jobs_.has_unfinished()))) {
+    if (has_backlog || (census.moved && (census.awake > 0 || jobs_.open_jobs() > 0))) {
       signals.watching = 1;
       quiet_ticks = 0;
     } else if (!watching()) {
@@ -61,10 +64,11 @@ void Supervisor::run() {
 
     const bool idle = lacks_threads(census);
     idle_ticks_ = has_backlog && idle ? idle_ticks_ + 1 : 0;
+    stuck_ticks_ = has_backlog && census.stuck == census.awake ? stuck_ticks_ + 1 : 0;
     if (has_backlog) adjust_crew(census);
 
     unreported |= census.moved;
-    if (census.stuck > 0 && std::exchange(unreported, false)) signals.stalled = 1;
+    if (census.stuck > 0 && std::exchange(unreported, false)) signals.progress = 1;
     if (area_.has_news()) doorbell_.ring();
   }
 }
@@ -87,11 +91,16 @@ bool Supervisor::lacks_threads(const Crew::Census& census) {
 void Supervisor::adjust_crew(const Crew::Census& census) {
   const uint32_t limit = crew_.limit();
   const bool fully_staffed = census.awake >= limit;
-  if (census.stuck == census.awake || (fully_staffed && idle_ticks_ >= kIdleTicksToBelieve)) {
+  const bool has_grown = limit > crew_.settings().threads;
+  const bool all_are_stuck = stuck_ticks_ >= (has_grown ? 1 : kTicksToFirstGrowth);
+  const bool cores_are_idle =
+      idle_ticks_ >= (has_grown ? kIdleTicksToBelieve : kTicksToFirstGrowth);
+  if (all_are_stuck || (fully_staffed && cores_are_idle)) {
     crew_.set_limit(2 * census.awake);
     idle_ticks_ = 0;
   } else {
-    crew_.set_limit(std::max(idle_ticks_ > 0 ? limit : limit - 1, census.stuck + 1));
+    const uint32_t needed = has_grown ? census.stuck + 1 : 0;
+    crew_.set_limit(std::max(idle_ticks_ > 0 ? limit : limit - 1, needed));
   }
 }
 

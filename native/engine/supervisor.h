@@ -43,6 +43,7 @@ class Supervisor {
   double request_load_ = 0;
   Clock::time_point last_tick_;
   int idle_ticks_ = 0;
+  int stuck_ticks_ = 0;
 };
 
 }  // namespace batchfs

@@ -1,22 +1,16 @@
 #include "memory/arena.h"
 
 #include <algorithm>
-#include <atomic>
 
 #include "memory/bytes.h"
 #include "memory/huge_pages.h"
+#include "platform/thread.h"
 
 namespace batchfs {
 namespace {
 
 constexpr size_t kMinItemsForABlock = 4;
 constexpr size_t kResultAlignment = 8;  // As in Node's pool, so typed arrays can view a result.
-
-size_t thread_number() {
-  static std::atomic<size_t> threads{0};
-  thread_local const size_t number = threads++;
-  return number;
-}
 
 Arena::Block allocate(size_t expected) {
   if (expected > kHugePageBytes / 2) return {take_huge_page(), kHugePageBytes};

@@ -1,66 +1,59 @@
 #pragma once
 
 #include <algorithm>
-#include <memory>
+#include <cstdlib>
+#include <new>
 #include <string_view>
 #include <utility>
 
 namespace batchfs {
 
-// Owned memory that starts uninitialised. Throws std::bad_alloc.
+// A block of malloc's, which starts uninitialised. Throws std::bad_alloc.
 class Bytes {
  public:
   Bytes() = default;
-  explicit Bytes(size_t size);
+  explicit Bytes(size_t size) { resize(size); }
   explicit Bytes(std::string_view source) : Bytes(source.size()) {
-    std::copy(source.begin(), source.end(), data());
+    std::copy(source.begin(), source.end(), data_);
   }
-  Bytes(Bytes&& other) noexcept { swap(other); }
+  Bytes(Bytes&& other) noexcept : size_(other.size_), data_(other.release()) {}
   Bytes& operator=(Bytes&& other) noexcept {
-    Bytes(std::move(other)).swap(*this);
+    Bytes taken(std::move(other));
+    std::swap(data_, taken.data_);
+    std::swap(size_, taken.size_);
     return *this;
   }
-  ~Bytes() {
-    if (capacity_ > 0) give_back();
-  }
+  ~Bytes() { std::free(data_); }
 
-  // A part of other memory, which `whole` keeps alive.
-  static Bytes cut(std::shared_ptr<void> whole, char* start, size_t size);
-  // For bytes that another thread will soon free. A small size is cut from a larger block, which it
-  // keeps alive: malloc would pay a lock for each, and a system call while a backlog grows.
-  static Bytes in_transit(size_t size);
-  // A block of malloc's, with nothing to spare: one that others can take over.
-  static Bytes exact(size_t size);
-
-  bool is_exact() const { return size_ > 0 && size_ == capacity_; }
-  // Only if it is exact. The taker must free it.
-  char* release() {
-    size_ = capacity_ = 0;
-    return std::exchange(data_, nullptr);
+  // Of a block of malloc's, as if it were empty.
+  static Bytes owning(char* block) {
+    Bytes bytes;
+    bytes.data_ = block;
+    return bytes;
   }
 
   char* data() const { return data_; }
   size_t size() const { return size_; }
   std::string_view view() const { return {data_, size_}; }
 
-  // Keeps the content. A cut can only shrink.
-  void resize(size_t size);
-  // Makes it exact. It copies, since a block that realloc has cut leaves a hole that nothing fits.
-  void fit();
-
- private:
-  void give_back();
-  void swap(Bytes& other) noexcept {
-    std::swap(data_, other.data_);
-    std::swap(size_, other.size_);
-    std::swap(capacity_, other.capacity_);
-    whole_.swap(other.whole_);
+  // Keeps the content.
+  void resize(size_t size) {
+    if (size == size_) return;
+    auto* moved = static_cast<char*>(std::realloc(data_, std::max<size_t>(size, 1)));
+    if (moved == nullptr) throw std::bad_alloc();
+    data_ = moved;
+    size_ = size;
   }
 
-  char* data_ = nullptr;
+  // The taker must free it.
+  char* release() {
+    size_ = 0;
+    return std::exchange(data_, nullptr);
+  }
+
+ private:
   size_t size_ = 0;
-  size_t capacity_ = 0;          // Zero for a cut,
-  std::shared_ptr<void> whole_;  // which has this instead.
+  char* data_ = nullptr;
 };
 
 }  // namespace batchfs

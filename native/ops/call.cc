@@ -6,11 +6,12 @@ namespace batchfs {
 namespace {
 
 constexpr std::array kSyscalls = {
-    "pthread_create", "dispatch", "malloc",   "cancel", "open",   "close",     "read",
-    "write",          "stat",     "lstat",    "fstat",  "statfs", "scandir",   "access",
-    "mkdir",          "mkdtemp",  "rmdir",    "unlink", "rename", "link",      "symlink",
-    "readlink",       "realpath", "copyfile", "chmod",  "fchmod", "chown",     "lchown",
-    "fchown",         "utime",    "lutime",   "futime", "fsync",  "fdatasync", "ftruncate",
+    "pthread_create", "dispatch", "malloc",  "cancel",    "open",      "close",
+    "read",           "write",    "stat",    "lstat",     "fstat",     "statfs",
+    "scandir",        "access",   "mkdir",   "mkdtemp",   "rmdir",     "unlink",
+    "rename",         "link",     "symlink", "readlink",  "realpath",  "copyfile",
+    "chmod",          "fchmod",   "chown",   "lchown",    "fchown",    "utime",
+    "lutime",         "futime",   "fsync",   "fdatasync", "ftruncate", "opendir",
 };
 
 }  // namespace
@@ -19,55 +20,56 @@ const char* syscall_name(uint32_t number) {
   return number < kSyscalls.size() ? kSyscalls[number] : nullptr;
 }
 
-const char* Call::path() const {
-  const Bytes& names = attachment().parts[kNames];
-  return names.size() > 0 ? names.data() : context_.pool.area.payload(index_).bytes.data();
+WorkingFolder::Hold Call::hold_working_folder() {
+  WorkingFolder* const wanted = attachment().working_folder.get();
+  if (wanted == nullptr) return {};
+  WorkingFolder::Hold hold = wanted->hold();
+  at.folder = folder = hold.fd();
+  working_prefix_ = hold.prefix;
+  return hold;
 }
 
-Result Call::fail(const char* syscall, int error) const {
+std::string Call::whole(std::string_view given) const {
+  const bool is_relative = !given.empty() && given[0] != '/';
+  return std::string(is_relative ? working_prefix_ : "").append(given);
+}
+
+Result Call::fail(const char* syscall, int error) {
   const auto is_it = [syscall](const char* name) { return std::strcmp(name, syscall) == 0; };
-  answer_.failed_syscall =
+  answer = {};
+  answer.failed_syscall =
       std::find_if(kSyscalls.begin(), kSyscalls.end(), is_it) - kSyscalls.begin();
-  answer_.bytes = {};
   return -error;
 }
 
-Result Call::fail_at(std::string_view path, const char* syscall, int error) const {
+Result Call::fail_at(std::string_view other, const char* syscall, int error) {
   const Result result = fail(syscall, error);
-  answer_with(path);
+  answer_with(other);
   return result;
 }
 
-Result Call::answer_with(std::string_view bytes) const {
-  answer_.bytes = Bytes(bytes);
+Result Call::answer_with(std::string_view bytes) {
+  answer.bytes = Bytes(bytes);
   return static_cast<Result>(bytes.size());
 }
 
-Result Call::share(std::unique_ptr<Job> work) const {
-  attachment().work = std::move(work);
+Result Call::start(std::unique_ptr<RowJob> job) const {
+  attachment().set_job(std::move(job));
   return 0;
 }
 
-double Call::publish(Result result) const {
-  Attachment& own = attachment();
-  auto& payload = context_.pool.area.payload(index_).bytes;
-  const size_t length = answer_.bytes.size();
-  const bool fits = length <= payload.size();
-  if (fits) {
-    std::copy_n(answer_.bytes.data(), length, payload.data());
+double Call::publish(Result result) {
+  RequestArea& area = context.pool.area;
+  const ResultFields fields(0, result, answer);
+  if (answer.bytes.size() <= kInlineBytes) {
+    std::copy_n(answer.bytes.data(), answer.bytes.size(), area.payload(slot).bytes.data());
   } else {
-    own.result = std::move(answer_.bytes);
+    attachment().answer = std::move(answer.bytes);
   }
-  own.parts[kNames] = {};
-  if (context_.pool.exiting) own.kept.reset();  // Nobody will come for it.
-
-  const auto number = [](auto value) { return static_cast<double>(value); };
-  const ResultFields reply{number(answer_.failed_syscall), number(length),
-                           number(answer_.needed),         number(answer_.entries),
-                           number(!fits || own.work),      number(own.kept != nullptr)};
-  static_assert(sizeof(reply) == sizeof(slot_.arg));
-  std::memcpy(slot_.arg.data(), &reply, sizeof(reply));
-  return number(result);
+  attachment().free_input();
+  static_assert(offsetof(ResultFields, ret) == sizeof(arg));
+  std::memcpy(area.slot(slot).arg.data(), &fields, sizeof(arg));
+  return fields.ret;
 }
 
 }  // namespace batchfs

@@ -2,8 +2,6 @@
 
 #include <thread>
 
-#include "ops/table.h"
-
 namespace batchfs {
 
 void Context::add_group() {
@@ -12,24 +10,34 @@ void Context::add_group() {
   ++groups_;
 }
 
-void Context::recall() {
-  constexpr std::chrono::microseconds kNap{200};
-  // A thread that still holds a descriptor's lease after so many is inside its system call, where
-  // the number no longer matters, and it looks for the exit before it makes another.
-  constexpr int kNapsForDescriptors = 200;
-  while (memory_leases > 0) std::this_thread::sleep_for(kNap);
-  for (int naps = 0; descriptor_leases > 0 && naps < kNapsForDescriptors; ++naps) {
-    std::this_thread::sleep_for(kNap);
+int Context::hand_over(Descriptor& file) {
+  if (is_worker) {
+    const std::lock_guard lock(mutex_);
+    handed_over_.insert(file.get());
   }
+  return file.disown();
+}
 
-  for (SlotIndex index = 0; index < slots(); ++index) {
-    const syscall_info& slot = pool.area.slot(index);
-    const bool never_begun = pool.area.begin(index);
-    if (!never_begun && slot.state == State::EXECUTING) continue;
-    if (never_begun && is_close(slot.num)) (void)Descriptor(static_cast<int>(slot.arg[0]));
-    attachment(index).clear();
-    attachment(index).kept.reset();
+void Context::forget(int fd) {
+  if (!is_worker) return;
+  const std::lock_guard lock(mutex_);
+  handed_over_.erase(fd);
+}
+
+// A thread borrows and then looks for the exit; we have announced the exit and now look for
+// borrowers. None of them is at a FIFO or the like, for which it would have taken a copy.
+void Context::recall_descriptors() {
+  for (SlotIndex index = 0; is_worker && index < slots(); ++index) {
+    while (attachment(index).borrowers > 0)
+      std::this_thread::sleep_for(std::chrono::microseconds(200));
   }
+  close_handed_over();
+}
+
+void Context::close_handed_over() {
+  const std::lock_guard lock(mutex_);
+  for (const int fd : handed_over_) close_descriptor(fd);
+  handed_over_.clear();
 }
 
 }  // namespace batchfs

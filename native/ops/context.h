@@ -1,28 +1,57 @@
 // What the operations of one pool share.
 #pragma once
 
+#include <unordered_set>
+
 #include "engine/async_syscall.h"
-#include "ops/attachment.h"
+#include "memory/staging.h"
+#include "ops/results.h"
+#include "ops/working_folder.h"
 
 namespace batchfs {
 
-// A thread holds one while it uses something that JavaScript's end would free. It takes the lease
-// and then looks for the exit; the end announces the exit and then looks for leases.
-class Lease {
- public:
-  explicit Lease(std::atomic<uint32_t>& holders) : holders_(holders) { ++holders_; }
-  Lease(const Lease&) = delete;
-  Lease& operator=(const Lease&) = delete;
-  ~Lease() { --holders_; }
+class Call;
 
- private:
-  std::atomic<uint32_t>& holders_;
+// A job whose results JavaScript can take while it runs.
+class RowJob : public Job {
+ public:
+  using Job::Job;
+  // Moves rows that are ready to `rows`, until that holds `enough`. True if more are ready.
+  virtual bool collect(Rows& rows, size_t enough) = 0;
+};
+
+// What belongs to a request and does not fit its slot. JavaScript names it by the slot's number,
+// never by address. Like the slot, it is the request_thread's until HASCALL and from COMPLETED.
+struct Attachment {
+  void free_input() {
+    paths = {};
+    data = {};
+    working_folder.reset();
+  }
+  void set_job(std::unique_ptr<RowJob> made) {
+    job = made.get();
+    own_job = std::move(made);
+  }
+
+  // Copies: JavaScript could detach and free a buffer of its own at any moment.
+  Bytes paths;
+  Staged data;
+  std::unique_ptr<WorkingFolder> working_folder;
+  // Long answers, for JavaScript to take: the slot's, and those of the rows last collected.
+  Bytes answer;
+  std::vector<Bytes> row_blocks;
+  std::unique_ptr<RowJob> own_job;
+
+  // JavaScript may look at these two at any time.
+  std::atomic<RowJob*> job{nullptr};
+  std::atomic<uint32_t> borrowers{0};  // Threads that are using a descriptor of the caller's.
 };
 
 class Context {
  public:
-  // `mortal`: JavaScript can end while its requests run, as a Worker's does.
-  Context(Pool& owner, bool is_mortal) : pool(owner), mortal(is_mortal) {}
+  // A Worker can end while its requests run, and its descriptors are closed as it does.
+  Context(Pool& owner, bool in_worker) : pool(owner), is_worker(in_worker) {}
+  ~Context() { close_handed_over(); }
 
   // As RequestArea::add_group.
   void add_group();
@@ -31,21 +60,32 @@ class Context {
     return (*attachments_[index / kSlotsPerGroup])[index % kSlotsPerGroup];
   }
 
-  // After the pool's exit: returns once no thread will touch JavaScript's memory or descriptors,
-  // and closes what no thread is using. It waits for no system call to end.
-  void recall();
+  // Gives a descriptor to JavaScript. A Worker's end closes it, unless it has been forgotten.
+  int hand_over(Descriptor& file);
+  void forget(int fd);
+
+  // After the pool's exit: returns once no thread will use a descriptor of JavaScript's.
+  void recall_descriptors();
+
+  // The calls that are writing at this moment, by thread_number(). See exit.h.
+  struct alignas(kCacheLineBytes) Writers {
+    std::mutex mutex;
+    std::vector<const Call*> calls;
+  };
+  std::array<Writers, 16> writers;
 
   Pool& pool;
-  const bool mortal;
-  std::atomic<uint32_t> memory_leases{0};
-  std::atomic<uint32_t> descriptor_leases{0};
+  const bool is_worker;
   std::atomic<size_t> unsized_bytes{0};
-  std::atomic<uint32_t> reads_kept_open{0};
 
  private:
+  void close_handed_over();
+
   using Group = std::array<Attachment, kSlotsPerGroup>;
   std::array<std::unique_ptr<Group>, kMaxSlots / kSlotsPerGroup> attachments_;
   uint32_t groups_ = 0;
+  std::mutex mutex_;
+  std::unordered_set<int> handed_over_;
 };
 
 }  // namespace batchfs

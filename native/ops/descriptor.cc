@@ -1,116 +1,122 @@
-// Operations that are one call on a descriptor.
-#include <sys/stat.h>
+#include "ops/descriptor.h"
 
-#include "ops/subject.h"
-#include "ops/table.h"
+#include <fcntl.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
-namespace batchfs::ops {
+#include <algorithm>
+#include <atomic>
+#include <chrono>
+#include <thread>
+
+namespace batchfs {
 namespace {
 
-// Until JavaScript has taken the result: a Worker may end first.
-struct Unclaimed final : Kept {
-  void disown() override { file.disown(); }
-  Descriptor file;
-};
+using Moment = std::chrono::steady_clock::time_point;
+
+// For the whole process, as the limit is.
+struct {
+  std::atomic<int> held{0};  // By threads that are not waiting for one themselves.
+  std::atomic<uint64_t> closings{0};
+  // Those that are held may be blocked for ever, so all waits for one closing share a deadline.
+  std::atomic<uint64_t> awaited{UINT64_MAX};
+  std::atomic<Moment> deadline{Moment()};
+} descriptors;
+
+thread_local int held_here = 0;
+
+int64_t descriptor_limit() {
+  static const int64_t limit = [] {
+    rlimit found{};
+    return getrlimit(RLIMIT_NOFILE, &found) == 0 ? std::min<rlim_t>(found.rlim_cur, INT32_MAX) : 0;
+  }();
+  return limit;
+}
+
+// A thread that opens a folder goes on to open more. If too many began at once, each could end up
+// waiting for a descriptor that another holds. The system gives the lowest number that is free.
+bool leaves_room_for_others(int fd) {
+  constexpr int64_t kMoreForEach = 4;
+  return descriptor_limit() - fd > kMoreForEach * (descriptors.held - 1);
+}
 
 }  // namespace
 
-Result open(const Call& call) {
-  struct Args {
-    Arg<int> flags;
-    Arg<mode_t> mode;
-  };
-  const auto args = call.args<Args>();
-  auto opened = std::make_unique<Unclaimed>();
-  const Result fd = call.attempt(
-      "open", [&] { return ::open(call.path(), args.flags | O_CLOEXEC, mode_t{args.mode}); });
-  if (fd < 0) return fd;
-  opened->file = Descriptor(static_cast<int>(fd));
-  call.attachment().kept = std::move(opened);
-  return fd;
+DescriptorCount::DescriptorCount() : counts_(true) {
+  ++descriptors.held;
+  ++held_here;
 }
 
-Result close(const Call& call) {
-  struct Args {
-    Arg<int> fd;
-  };
-  Descriptor file(call.args<Args>().fd);
-  return close_after(call, file, 0);
+void DescriptorCount::end(bool was_closed) {
+  if (!std::exchange(counts_, false)) return;
+  if (was_closed) ++descriptors.closings;
+  --descriptors.held;
+  --held_here;
 }
 
-Result read_once(const Call& call) {
-  struct Args {
-    Arg<int> fd;
-    Arg<int64_t> position;
-    Arg<size_t> length;
-    Arg<bool> is_result;  // JavaScript will keep the bytes as they are.
-  };
-  const auto args = call.args<Args>();
-  Bytes bytes = args.is_result ? Bytes::exact(args.length) : Bytes(args.length);
-  const Result count =
-      read_some(call, Borrowed(call, args.fd).fd(), bytes.data(), bytes.size(), args.position);
-  if (count < 0) return count;
-  bytes.resize(count);
-  if (args.is_result) bytes.fit();
-  call.answer().bytes = std::move(bytes);
-  return count;
+uint64_t DescriptorCount::closings() { return descriptors.closings; }
+
+bool DescriptorCount::await_closing(uint64_t seen) {
+  constexpr std::chrono::milliseconds kPatience{200};
+  constexpr std::chrono::microseconds kNap{200};
+  const auto now = std::chrono::steady_clock::now;
+  descriptors.held -= held_here;
+  while (descriptors.held > 0 && closings() == seen) {
+    if (descriptors.awaited != seen) {
+      descriptors.deadline = now() + kPatience;
+      descriptors.awaited = seen;
+    }
+    if (now() > descriptors.deadline.load()) break;
+    std::this_thread::sleep_for(kNap);
+  }
+  descriptors.held += held_here;
+  return closings() != seen;
 }
 
-// As in Node, an error that comes after some bytes have gone out shows as a short count.
-Result write_once(const Call& call) {
-  struct Args {
-    Arg<int> fd;
-    Arg<int64_t> position;
+Descriptor Descriptor::open(int folder, const char* path, int flags, unsigned mode) {
+  Descriptor file;
+  const auto open_once = [&] {
+    DescriptorCount count;
+    do {
+      file.fd_ = openat(folder, path, flags | O_CLOEXEC, mode);
+    } while (!file && errno == EINTR);
+    if (file) file.count_ = std::move(count);
+    return file ? 0 : -errno;
   };
-  const auto args = call.args<Args>();
-  const Bytes bytes = std::move(call.attachment().parts[kData]);
-  size_t written = 0;
-  const Result result =
-      write_fully(call, Borrowed(call, args.fd).fd(), bytes.view(), args.position, written);
-  return written > 0 ? static_cast<Result>(written) : result;
+  const auto open_if_room = [&] {
+    const int result = open_once();
+    if (result != 0 || leaves_room_for_others(file.fd_)) return result;
+    close_descriptor(file.disown());
+    return -EMFILE;
+  };
+  const bool is_first_folder = (flags & O_DIRECTORY) != 0 && held_here == 0;
+  int result = is_first_folder ? patiently(open_if_room) : -EMFILE;
+  if (result == -EMFILE) result = patiently(open_once);
+  errno = -result;
+  return file;
 }
 
-Result truncate(const Call& call) {
-  struct Args {
-    Arg<int> fd;
-    Arg<int64_t> length;
-  };
-  const auto args = call.args<Args>();
-  return with_subject(call, args.fd, call.path(), O_RDWR, [&](int fd) {
-    return call.attempt("ftruncate", [&] { return ftruncate(fd, args.length); });
-  });
+// It is not counted: it is for a step that may block for ever.
+Descriptor Descriptor::copy_of(int fd) {
+  Descriptor copy;
+  copy.fd_ = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+  return copy;
 }
 
-Result sync(const Call& call) {
-  struct Args {
-    Arg<int> fd;
-    Arg<bool> data_only;
-  };
-  const auto args = call.args<Args>();
-  const Borrowed file(call, args.fd);
-  return call.attempt(args.data_only ? "fdatasync" : "fsync",
-                      [&] { return platform::sync_file(file.fd(), args.data_only); });
+bool Descriptor::is_to_spare() const { return *this && fd_ < descriptor_limit() / 4; }
+
+int Descriptor::disown() {
+  count_.end(false);
+  return std::exchange(fd_, kNoDescriptor);
 }
 
-Result fchmod(const Call& call) {
-  struct Args {
-    Arg<int> fd;
-    Arg<mode_t> mode;
-  };
-  const auto args = call.args<Args>();
-  const Borrowed file(call, args.fd);
-  return call.attempt("fchmod", [&] { return ::fchmod(file.fd(), args.mode); });
+bool Descriptor::close() {
+  if (fd_ == kNoDescriptor) return true;
+  const bool went_well = close_descriptor(std::exchange(fd_, kNoDescriptor));
+  count_.end(true);
+  return went_well;
 }
 
-Result fchown(const Call& call) {
-  struct Args {
-    Arg<int> fd;
-    Arg<uid_t> uid;
-    Arg<gid_t> gid;
-  };
-  const auto args = call.args<Args>();
-  const Borrowed file(call, args.fd);
-  return call.attempt("fchown", [&] { return ::fchown(file.fd(), args.uid, args.gid); });
-}
+bool close_descriptor(int fd) { return close(fd) == 0 || errno == EINTR || errno == EINPROGRESS; }
 
-}  // namespace batchfs::ops
+}  // namespace batchfs

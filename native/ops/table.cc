@@ -1,87 +1,46 @@
 #include "ops/table.h"
 
+#include <unistd.h>
+
+#include <utility>
+
 namespace batchfs {
 namespace {
 
-// Also how JavaScript has a kept file closed, which it must not do on its own thread.
-Result cancelled(const Call& call) {
-  call.attachment().kept.reset();
-  return call.fail("cancel", ECANCELED);
+template <typename T>
+T argument_as(double value) {
+  if constexpr (std::is_same_v<T, double>) return value;
+  return static_cast<T>(static_cast<int64_t>(value));
 }
 
-// The cheapest system call there is: it tests and times the transport alone.
-Result process_id(const Call& /*call*/) { return getpid(); }
+// Calls an operation with its own arguments, each as the type of its parameter.
+template <typename... Parameters, size_t... At>
+Result unpack(Result (*function)(Call&, Parameters...), Call& call,
+              std::index_sequence<At...> /*at*/) {
+  return function(call, argument_as<Parameters>(std::get<1 + At>(call.arg))...);
+}
 
-struct Entry {
-  const char* name;
-  ops::Operation* run;
-};
+template <typename... Parameters>
+Result unpack(Result (*function)(Call&, Parameters...), Call& call) {
+  return unpack(function, call, std::index_sequence_for<Parameters...>());
+}
 
 // An operation's number is its place here. TypeScript reads the numbers from this table.
 constexpr std::array kOperations = {
-    Entry{"cancelled", cancelled},
-    Entry{"getpid", process_id},
-    Entry{"readFile", ops::read_file},
-    Entry{"readRun", ops::read_run},
-    Entry{"openAsset", ops::open_asset},
-    Entry{"readAsset", ops::read_asset},
-    Entry{"writeFile", ops::write_file},
-    Entry{"writeRun", ops::write_run},
-    Entry{"stat", ops::stat},
-    Entry{"statRun", ops::stat_run},
-    Entry{"statfs", ops::statfs},
-    Entry{"open", ops::open},
-    Entry{"close", ops::close},
-    Entry{"readOnce", ops::read_once},
-    Entry{"writeOnce", ops::write_once},
-    Entry{"readPinned", ops::read_pinned},
-    Entry{"writePinned", ops::write_pinned},
-    Entry{"truncate", ops::truncate},
-    Entry{"sync", ops::sync},
-    Entry{"fchmod", ops::fchmod},
-    Entry{"fchown", ops::fchown},
-    Entry{"list", ops::list},
-    Entry{"walk", ops::walk},
-    Entry{"remove", ops::remove},
-    Entry{"mkdir", ops::mkdir},
-    Entry{"mkdirAll", ops::mkdir_all},
-    Entry{"mkdtemp", ops::mkdtemp},
-    Entry{"rmdir", ops::rmdir},
-    Entry{"copyFile", ops::copy_file},
-    Entry{"copyRun", ops::copy_run},
-    Entry{"utimes", ops::utimes},
-    Entry{"access", ops::access},
-    Entry{"chmod", ops::chmod},
-    Entry{"chown", ops::chown},
-    Entry{"link", ops::link},
-    Entry{"symlink", ops::symlink},
-    Entry{"rename", ops::rename},
-    Entry{"unlink", ops::unlink},
-    Entry{"readlink", ops::readlink},
-    Entry{"realpath", ops::realpath},
-    Entry{"resolveLinks", ops::resolve_links},
+#define OPERATION(name, parameters, paths, returns, effect)                             \
+  Operation{#name, [](Call& call) { return unpack(ops::name, call); }, paths, #returns, \
+            Effect::effect},
+#include "ops/operations.inc"
+#undef OPERATION
 };
-static_assert(kOperations[kCancelled].run == cancelled);
 
 }  // namespace
 
-Outcome dispatch(Context& context, SlotIndex index) noexcept {
-  Answer answer;
-  const Call call(context, index, answer);
-  const uint32_t num = call.num();
-  const Result result = guarded(call, [&] {
-    return num < kOperations.size() ? kOperations[num].run(call) : call.fail("dispatch", ENOSYS);
-  });
-  if (Job* work = call.attachment().work.get()) return {0, work};
-  return {call.publish(result)};
+const Operation* operation_of(uint32_t num) {
+  num &= kOperationMask;
+  return num < kOperations.size() ? &kOperations[num] : nullptr;
 }
 
-const char* operation_name(uint32_t num) {
-  return num < kOperations.size() ? kOperations[num].name : nullptr;
-}
-
-bool is_close(uint32_t num) {
-  return num < kOperations.size() && kOperations[num].run == ops::close;
-}
+Result ops::getpid(Call& /*call*/) { return ::getpid(); }
 
 }  // namespace batchfs

@@ -1,4 +1,4 @@
-// Every operation. Each documents its arguments with a struct named Args.
+// The table of operations, which is made from operations.inc.
 #pragma once
 
 #include "ops/call.h"
@@ -6,31 +6,29 @@
 namespace batchfs {
 
 namespace ops {
-
-using Operation = Result(const Call&);
-
-Operation read_file, read_run;                                  // read.cc
-Operation open_asset, read_asset;                               // asset.cc
-Operation write_file, write_run;                                // write.cc
-Operation stat, stat_run, statfs;                               // stat.cc
-Operation open, close, read_once, write_once, truncate, sync;   // descriptor.cc
-Operation fchmod, fchown;                                       // descriptor.cc
-Operation list;                                                 // listing.cc
-Operation walk;                                                 // walk.cc
-Operation remove;                                               // remove.cc
-Operation mkdir, mkdir_all, mkdtemp, rmdir;                     // directory.cc
-Operation copy_file, copy_run, utimes;                          // libuv.cc
-Operation read_pinned, write_pinned;                            // libuv.cc
-Operation access, chmod, chown, link, symlink, rename, unlink;  // path.cc
-Operation readlink, realpath, resolve_links;                    // path.cc
-
+// NOLINTNEXTLINE(bugprone-macro-parentheses)
+#define OPERATION(name, parameters, paths, returns, effect) Result name parameters;
+#include "ops/operations.inc"
+#undef OPERATION
 }  // namespace ops
 
-// Runs the operation that the slot's `num` names.
-Outcome dispatch(Context& context, SlotIndex index) noexcept;
+// What exit does about a request.
+enum class Effect {
+  kReads,    // It does not wait.
+  kChanges,  // It waits.
+  kWrites,   // It waits, unless the file is a FIFO, a socket or a terminal.
+};
+
+struct Operation {
+  const char* name;
+  Result (*run)(Call&);
+  size_t paths;
+  // Names the decoder in lib/backend/native/decode.ts. With "kRows", it is a job over a tree.
+  const char* returns;
+  Effect effect;
+};
 
 // Null past the last.
-const char* operation_name(uint32_t num);
-bool is_close(uint32_t num);
+const Operation* operation_of(uint32_t num);
 
 }  // namespace batchfs

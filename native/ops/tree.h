@@ -1,70 +1,108 @@
-// A work whose steps are the folders of a tree, each of which may lead to more.
+// Any operation over a tree. Threads visit its entries side by side, and JavaScript collects their
+// rows in the order of a depth-first traversal. The memory in use is the listings of the folders
+// that are under way, and a bounded backlog of rows.
 #pragma once
 
-#include <deque>
-#include <vector>
+#include <list>
 
-#include "ops/call.h"
+#include "ops/trees/folder.h"
 
 namespace batchfs {
 
-// The result of a walk or a removal that met anything unusual. Node then gets the call, since what
-// it does about such things differs between its versions.
-constexpr Result kLeftToNode = 1;
+// Whether an error says that a path leads nowhere, or nowhere for us, rather than that a step
+// failed.
+inline bool is_about_path(Result error) {
+  return error == -ENOENT || error == -ENOTDIR || error == -ELOOP || error == -EACCES ||
+         error == -ENAMETOOLONG;
+}
 
-template <typename Folder>
-class Tree : public Task {
+class Tree : public RowJob {
  public:
-  using Task::Task;
-
-  void take(Turn& turn) noexcept final {
-    do {
-      Folder* folder = next();
-      if (folder == nullptr) return;
-      Answer answer;
-      const Call call(call_, answer);
-      if (call.cancelled() || guarded(call, [&] { return visit(call, *folder); }) != 0) {
-        given_up_ = true;
-      }
-      if (waiting() > 1) turn.invite();
-    } while (turn.goes_on());
-  }
-
-  bool has_steps() noexcept final { return waiting() > 0; }
+  bool collect(Rows& rows, size_t enough) final;
+  void work(Turn& turn) noexcept final;
+  bool has_steps() noexcept final;
+  bool is_done() noexcept final;
+  double finish() noexcept final;
 
  protected:
-  // Anything but 0 gives the whole tree up.
-  virtual Result visit(const Call& call, Folder& folder) = 0;
-  bool given_up() const { return given_up_; }
+  using Entry = Listing::Entry;
+  using FolderRef = std::shared_ptr<Folder>;
 
-  // It stays where it is until forget().
-  template <typename... Fields>
-  Folder& add(Fields&&... fields) {
-    const std::lock_guard lock(mutex_);
-    return *waiting_.emplace_back(&folders_.emplace_back(std::forward<Fields>(fields)...));
-  }
+  // One thread's call, for one turn. Its path is the root's.
+  struct Visitor : Call {
+    explicit Visitor(Tree& tree);
 
-  // So that the request_thread is not the one to free them.
-  void forget() { folders_.clear(); }
+    Result open(const FolderRef& wanted) { return cursor.open(*this, wanted); }
+    // Makes a row of the answer.
+    void emit(size_t item, Result result) { rows.add(item, result, answer); }
+
+    const WorkingFolder::Hold working_folder;
+    FolderCursor cursor;
+    Rows rows;
+  };
+
+  // What `visit` returns for an entry that is to be listed and visited in its turn.
+  static constexpr Result kEnter = 1;
+  // What `listed` returns for a folder that is to be neither visited nor left.
+  static constexpr Result kSkip = 2;
+
+  // With `root_id`, the root must stay that folder, and no link to it is followed.
+  explicit Tree(const Call& call, std::optional<FileId> root_id = {});
+
+  // Each of these returns 0 to go on. An error or kLeftToNode stops the traversal, and is its
+  // result. The folder's entries are in. They may be reordered or dropped.
+  virtual Result listed(Visitor& visitor, const FolderRef& folder) = 0;
+  // The folder could not be opened or read.
+  virtual Result unlisted(Visitor& visitor, const FolderRef& folder, Result error) = 0;
+  virtual Result visit(Visitor& visitor, const FolderRef& folder, const Entry& entry) = 0;
+  // All below it has been visited and left.
+  virtual Result leave(Visitor& /*visitor*/, const FolderRef& /*folder*/) { return 0; }
+
+  // Makes this the result, unless there is one already, and goes on.
+  void note_failure(Call& call, Result result);
 
  private:
-  size_t waiting() {
-    const std::lock_guard lock(mutex_);
-    return given_up_ ? 0 : waiting_.size();
-  }
+  // Rows that are complete.
+  struct Output {
+    void add(Rows& rows);
+    void precede(Output& next);
 
-  Folder* next() {
-    const std::lock_guard lock(mutex_);
-    if (given_up_ || waiting_.empty()) return nullptr;
-    Folder* folder = waiting_.back();
-    waiting_.pop_back();
-    return folder;
-  }
+    std::list<Rows> parts;
+    size_t bytes = 0;
+  };
+
+  // Neighbouring entries of one folder, which are waiting for a thread or are one thread's step.
+  // The spans stand in the order of the traversal, each with the rows that come just before it.
+  struct Span {
+    FolderRef folder;  // Null for the root's step, and for the span that ends the list.
+    size_t begin = 0;
+    size_t end = 0;
+    bool is_taken = false;
+    Output before;
+  };
+  using Place = std::list<Span>::iterator;
+
+  bool is_stopped() const { return is_stopped_ || request_.cancelled(); }
+  bool check(Call& call, Result result);
+  Place free_span();
+  std::optional<Place> take_step();
+  FolderRef run_step(Visitor& visitor, const Span& step, Turn& turn, bool& goes_on);
+  FolderRef enter(Visitor& visitor, const FolderRef& parent, const Entry* entry);
+  void count_done(Visitor& visitor, FolderRef folder, size_t entries);
+  void end_step(Visitor& visitor, Place step, FolderRef entered);
+
+  Call request_;
+  const std::string root_;
+  const bool follows_root_;
+  std::optional<FileId> root_id_;
+  std::atomic<bool> is_stopped_{false};
 
   std::mutex mutex_;
-  std::deque<Folder> folders_;
-  std::vector<Folder*> waiting_;
-  std::atomic<bool> given_up_{false};
+  std::list<Span> spans_;
+  size_t backlog_bytes_ = 0;
+  size_t unreported_entries_ = 0;
+  bool has_steps_posted_ = true;  // False once a thread has found none, and may have left.
+  Result result_ = 0;
 };
 
 }  // namespace batchfs

@@ -10,6 +10,7 @@
 #include <atomic>
 #include <cstring>
 
+#include "platform/cgroup.h"
 #include "platform/portable.h"
 #include "platform/system.h"
 
@@ -35,14 +36,18 @@ static_assert(sizeof(ExtendedStatus) == 256);
 
 std::atomic<bool> has_statx{true};
 
-// Old kernels, old container profiles and some file systems refuse statx, each in its own way.
+// Old kernels, old container profiles and some file systems refuse a newer call, each in its way.
+bool is_refused(int error) {
+  return error == ENOSYS || error == EPERM || error == EINVAL || error == EOPNOTSUPP;
+}
+
 template <typename Fallback>
 int extended_status(int folder, const char* path, int flags, Status& status, Fallback fallback) {
   constexpr unsigned kBasicsAndBirth = 0xfff;
   if (!has_statx.load(std::memory_order_relaxed)) return fallback();
   ExtendedStatus found;
   if (syscall(SYS_statx, folder, path, flags, kBasicsAndBirth, &found) != 0) {
-    if (errno != ENOSYS && errno != EPERM && errno != EINVAL && errno != EOPNOTSUPP) return -1;
+    if (!is_refused(errno)) return -1;
     if (errno == ENOSYS) has_statx = false;
     return fallback();
   }
@@ -77,18 +82,26 @@ bool let_system_reclaim(void* start, size_t size) {
   return madvise(start, size, kFree) == 0;
 }
 
-void fault_in(void* start, size_t size) {
-  constexpr int kPopulateWrite = 23;  // Newer than some headers, and refused before Linux 5.14.
-  static const size_t page_bytes = sysconf(_SC_PAGESIZE);
-  const size_t lead = reinterpret_cast<uintptr_t>(start) % page_bytes;
-  madvise(static_cast<char*>(start) - lead, size + lead, kPopulateWrite);
-}
-
 void name_this_thread(const char* name) { pthread_setname_np(pthread_self(), name); }
 
 std::optional<int> current_core() {
   const int core = sched_getcpu();
   return core < 0 ? std::nullopt : std::optional(core);
+}
+
+Limits limits() {
+  static const uint64_t page_bytes = sysconf(_SC_PAGESIZE);
+  const Limits group = cgroup::limits("");
+  Limits found = portable::limits();
+  cpu_set_t allowed;
+  if (sched_getaffinity(0, sizeof(allowed), &allowed) == 0) found.cores = CPU_COUNT(&allowed);
+  found.cores = std::min(found.cores, group.cores);
+  found.tasks = std::min(found.tasks, group.tasks);
+  if (found.spare_address_bytes != UINT64_MAX) {
+    const uint64_t pages = std::strtoull(cgroup::text_of("/proc/self/statm").c_str(), nullptr, 10);
+    found.spare_address_bytes -= std::min(pages * page_bytes, found.spare_address_bytes);
+  }
+  return found;
 }
 
 CpuClock CpuClock::of_this_thread() {
@@ -122,7 +135,8 @@ int volume_of(const char* path, Volume& volume) {
   return 0;
 }
 
-int open_for_lookup(const char* folder) { return open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC); }
+const int kLookupFlags = O_PATH | O_DIRECTORY;
+const int kLinkFlags = 0;
 
 int read_folder(int fd, const std::function<void(const char*, unsigned char)>& visit) {
   // In the kernel's struct linux_dirent64.
@@ -142,10 +156,10 @@ int read_folder(int fd, const std::function<void(const char*, unsigned char)>& v
   }
 }
 
-int rename_to_new(const char* from, const char* to) {
+int rename_to_new(int folder, const char* from, const char* to) {
   constexpr unsigned kNoReplace = 1;
-  if (syscall(SYS_renameat2, AT_FDCWD, from, AT_FDCWD, to, kNoReplace) == 0) return 0;
-  return errno == EEXIST ? -1 : portable::rename_to_new(from, to);
+  if (syscall(SYS_renameat2, folder, from, folder, to, kNoReplace) == 0) return 0;
+  return is_refused(errno) ? portable::rename_to_new(folder, from, to) : -1;
 }
 
 int sync_file(int fd, bool data_only) { return data_only ? fdatasync(fd) : fsync(fd); }

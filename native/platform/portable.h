@@ -2,8 +2,11 @@
 #pragma once
 
 #include <fcntl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 
@@ -56,11 +59,20 @@ inline int status_of(int fd, Status& status) {
 }
 
 // Two steps, so a name that appears between them is replaced.
-inline int rename_to_new(const char* from, const char* to) {
+inline int rename_to_new(int folder, const char* from, const char* to) {
   struct stat found;
-  if (lstat(to, &found) != 0) return rename(from, to);
-  errno = EEXIST;
-  return -1;
+  if (fstatat(folder, to, &found, AT_SYMLINK_NOFOLLOW) == 0) errno = EEXIST;
+  return errno == ENOENT ? renameat(folder, from, folder, to) : -1;
+}
+
+inline Limits limits() {
+  const auto limit_on = [](auto resource) -> uint64_t {
+    rlimit found{};
+    const bool is_set = getrlimit(resource, &found) == 0 && found.rlim_cur != RLIM_INFINITY;
+    return is_set ? found.rlim_cur : UINT64_MAX;
+  };
+  const uint64_t cores = std::max(sysconf(_SC_NPROCESSORS_ONLN), 1L);
+  return {cores, limit_on(RLIMIT_NPROC), limit_on(RLIMIT_AS)};
 }
 
 }  // namespace batchfs::platform::portable

@@ -22,8 +22,6 @@ void prefer_huge_pages(void* /*start*/, size_t /*size*/) {}
 void avoid_huge_pages(void* /*start*/, size_t /*size*/) {}
 bool let_system_reclaim(void* /*start*/, size_t /*size*/) { return false; }
 
-void fault_in(void* /*start*/, size_t /*size*/) {}
-
 void name_this_thread(const char* name) {
 #ifdef __APPLE__
   pthread_setname_np(name);
@@ -33,6 +31,8 @@ void name_this_thread(const char* name) {
 }
 
 std::optional<int> current_core() { return std::nullopt; }
+
+Limits limits() { return portable::limits(); }
 
 // Without a clock for each thread, every thread counts as running all the time.
 CpuClock CpuClock::of_this_thread() { return {}; }
@@ -68,10 +68,12 @@ int volume_of(const char* path, Volume& volume) {
   return 0;
 }
 
-int open_for_lookup(const char* /*folder*/) {
-  errno = ENOTSUP;
-  return -1;
-}
+const int kLookupFlags = O_RDONLY | O_DIRECTORY;
+#ifdef __APPLE__
+const int kLinkFlags = AT_SYMLINK_FOLLOW;
+#else
+const int kLinkFlags = 0;
+#endif
 
 int read_folder(int fd, const std::function<void(const char*, unsigned char)>& visit) {
   const int own = fcntl(fd, F_DUPFD_CLOEXEC, 0);  // closedir closes it.
@@ -84,12 +86,15 @@ int read_folder(int fd, const std::function<void(const char*, unsigned char)>& v
   for (;;) {
     errno = 0;
     const dirent* entry = readdir(folder.get());  // NOLINT(concurrency-mt-unsafe): the DIR is ours.
+    if (entry == nullptr && errno == EINTR) continue;
     if (entry == nullptr) return errno == 0 ? 0 : -1;
     visit(entry->d_name, entry->d_type);
   }
 }
 
-int rename_to_new(const char* from, const char* to) { return portable::rename_to_new(from, to); }
+int rename_to_new(int folder, const char* from, const char* to) {
+  return portable::rename_to_new(folder, from, to);
+}
 
 int sync_file(int fd, bool /*data_only*/) {
 #ifdef F_FULLFSYNC

@@ -9,8 +9,6 @@
 #include <functional>
 #include <optional>
 
-struct stat;
-
 namespace batchfs::platform {
 
 extern const char* const kName;
@@ -22,14 +20,18 @@ void avoid_huge_pages(void* start, size_t size);
 // False if the pages stay ours in any case.
 bool let_system_reclaim(void* start, size_t size);
 
-// Has the pages ready for writing, at less cost than a fault for each. Nothing else changes, so the
-// memory may be anyone's.
-void fault_in(void* start, size_t size);
-
 void name_this_thread(const char* name);
 
 // Where this thread runs at the moment. Empty if the system does not say.
 std::optional<int> current_core();
+
+// What the process may use. UINT64_MAX where there is no limit.
+struct Limits {
+  uint64_t cores = UINT64_MAX;
+  uint64_t tasks = UINT64_MAX;
+  uint64_t spare_address_bytes = UINT64_MAX;
+};
+Limits limits();
 
 // The time that one thread has spent on a core. Any thread may read it.
 class CpuClock {
@@ -59,14 +61,16 @@ int status_of(int fd, Status& status);
 using Volume = std::array<uint64_t, 8>;
 int volume_of(const char* path, Volume& volume);
 
-// A descriptor that serves only to look names up. It needs no permission to read.
-int open_for_lookup(const char* folder);
+// For a folder that serves only to look names up. Where it can, it needs no permission to read.
+extern const int kLookupFlags;
+// With these, linkat does about a symlink what link does.
+extern const int kLinkFlags;
 
 // Gives each entry's name and DT_ type, "." and ".." too.
 int read_folder(int fd, const std::function<void(const char*, unsigned char)>& visit);
 
 // Fails with EEXIST rather than replace `to`.
-int rename_to_new(const char* from, const char* to);
+int rename_to_new(int folder, const char* from, const char* to);
 
 int sync_file(int fd, bool data_only);
 // Syncs the whole file system that `fd` is on.

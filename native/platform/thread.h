@@ -2,6 +2,7 @@
 
 #include <pthread.h>
 
+#include <atomic>
 #include <csignal>
 #include <memory>
 #include <new>
@@ -45,6 +46,13 @@ bool start_thread(const char* name, Body body) {
 
   if (!started) delete start;
   return started;
+}
+
+// A small number of this thread's own, by which threads are spread over a few locks.
+inline size_t thread_number() {
+  static std::atomic<size_t> threads{0};
+  thread_local const size_t number = threads++;
+  return number;
 }
 
 // One round of a spin.

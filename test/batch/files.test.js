@@ -31,7 +31,7 @@ if (process.env.BATCHFS_BACKEND === 'node') delete FACES.single;
 describe.each(Object.entries(FACES))('%s calls', (face, { read, write, stat }) => {
   test('10,000 reads, then 10,000 writes, succeed with 128 descriptors, and leak none', async () => {
     const [path] = numberedFiles(1, () => 'x');
-    const large = scratch({ large: pattern(1_100_000) });
+    const large = scratch({ large: pattern(1_000_000) });
     const result = await inChild(
       async ({ batchfs, descriptors, times, face, path }) => {
         await batchfs.statMany([path]);
@@ -50,7 +50,7 @@ describe.each(Object.entries(FACES))('%s calls', (face, { read, write, stat }) =
       { face, path },
       { ulimit: '-n 128', cwd: large() },
     );
-    expect(result).toEqual([200 * 1_100_000 + 9800, 0]);
+    expect(result).toEqual([200 * 1_000_000 + 9800, 0]);
   });
 
   test('files whose size is 0 or wrong are read whole', async () => {

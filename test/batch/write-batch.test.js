@@ -137,13 +137,14 @@ describe.each([{}, { atomic: true }, { atomic: true, flush: true }])('with %j', 
   test('data that is detached before its turn fails, and the old file stays', async () => {
     const at = scratch({ old: 'old' });
     const data = new Uint8Array(8);
+    const filler = Buffer.alloc(1 << 20); // Together, they are more than is copied at the call.
     const writing = writeBatch(
-      [...times(400, (n) => ({ path: at(n), data: '' })), { path: at('old'), data }],
+      [...times(40, (n) => ({ path: at(n), data: filler })), { path: at('old'), data }],
       options,
     );
     structuredClone(data.buffer, { transfer: [data.buffer] });
-    await expect(writing).rejects.toMatchObject({ code: 'ERR_INVALID_STATE', index: 400 });
-    expect([read(at('old')), fs.readdirSync(at()).length]).toEqual(['old', 401]);
+    await expect(writing).rejects.toMatchObject({ code: 'ERR_INVALID_STATE', index: 40 });
+    expect([read(at('old')), fs.readdirSync(at()).length]).toEqual(['old', 41]);
   });
 });
 

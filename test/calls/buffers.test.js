@@ -1,4 +1,4 @@
-// A view is pinned or copied by its size and by the kind of its buffer.
+// A view is copied or left to Node by its size, whatever the kind of its buffer.
 const { pattern } = require('../support/scratch.js');
 const { expectSameAsNode } = require('../support/twins.js');
 

@@ -1,22 +1,13 @@
 // Plays the request_thread, as lib/area does, so that the mechanism runs without Node.
 #pragma once
 
-#include <cstdio>
-#include <cstdlib>
 #include <thread>
 #include <utility>
 
+#include "check.h"
 #include "engine/async_syscall.h"
 
-#define CHECK(condition) ::batchfs::check(condition, #condition, __FILE__, __LINE__)
-
 namespace batchfs {
-
-inline void check(bool holds, const char* condition, const char* file, int line) {
-  if (holds) return;
-  std::fprintf(stderr, "%s:%d: failed: %s\n", file, line, condition);
-  std::_Exit(1);
-}
 
 constexpr std::chrono::seconds kPatience{20};
 

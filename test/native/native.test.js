@@ -12,10 +12,12 @@ const runner = NATIVE_RUNNER ? NATIVE_RUNNER.split(' ') : [];
 const FLAGS = [...flags, '-std=c++17', '-O1', '-Wall', '-Wextra', '-pthread', `-I${ROOT}/native`];
 const at = scratch();
 
+/** These two are libuv's, and so Node's. */
+const NEED_NODE = ['files/copy.cc', 'files/times.cc'];
 const sourcesIn = (folder) =>
   fs
-    .readdirSync(`${ROOT}/native/${folder}`)
-    .filter((name) => name.endsWith('.cc') && name !== 'libuv.cc')
+    .readdirSync(`${ROOT}/native/${folder}`, { recursive: true })
+    .filter((name) => name.endsWith('.cc') && !NEED_NODE.includes(name))
     .map((name) => `${folder}/${name}`);
 
 /** As one unit, like the addon. */
@@ -50,6 +52,10 @@ test('spinning bridges the gaps in a run of calls, within its allowance', () => 
 
 test('under stress, every request and step runs exactly once, and no wake-up is lost', () => {
   expect(run('stress', engine)).toBe('ok\n');
+});
+
+test('the limits of control groups are read from their files, and shared out', () => {
+  expect(run('limits')).toBe('ok\n');
 });
 
 if (NATIVE_CXX) {

@@ -15,24 +15,27 @@ constexpr uint32_t kSlots = 192;
 // Steps that any thread may take. Each must be taken once, and all before the finish.
 class Steps final : public Job {
  public:
-  explicit Steps(uint32_t id) : Job(id % 3), id_(id), taken_(1 + id % 300) {}
+  Steps(Pool& pool, SlotIndex slot, uint32_t id)
+      : Job(slot), pool_(pool), id_(id), taken_(1 + id % 300) {}
 
-  void take(Turn& turn) noexcept override {
+  void work(Turn& turn) noexcept override {
     do {
       const size_t step = next_++;
       if (step >= taken_.size()) return;
       if (step == 7 && id_ % 5 == 0) std::this_thread::sleep_for(std::chrono::milliseconds(3));
-      if (step == 1) turn.invite();
+      if (step == 1) pool_.resume(*this);
       ++taken_[step];
     } while (turn.goes_on());
   }
   bool has_steps() noexcept override { return next_ < taken_.size(); }
+  bool is_done() noexcept override { return !has_steps(); }
   double finish() noexcept override {
     for (const int times : taken_) CHECK(times == 1);
     return id_;
   }
 
  private:
+  Pool& pool_;
   const uint32_t id_;
   std::vector<int> taken_;  // Not atomic, so that ThreadSanitizer checks the job queue's ordering.
   std::atomic<size_t> next_{0};
@@ -47,12 +50,12 @@ struct Executor {
     if (id % 997 == 0) std::this_thread::sleep_for(std::chrono::milliseconds(6));  // A stall.
     payload[1] = static_cast<char>(~payload[0]);
     if (id % 41 != 0) return {static_cast<double>(id)};
-    works[index] = std::make_unique<Steps>(id);
-    return {0, works[index].get()};
+    jobs[index] = std::make_unique<Steps>(pool, index, id);
+    return {0, jobs[index].get()};
   }
 
   std::array<std::atomic<int>, kRequestsPerRound> executions{};
-  std::array<std::unique_ptr<Steps>, kSlots> works;
+  std::array<std::unique_ptr<Steps>, kSlots> jobs;
 };
 
 class Round {
@@ -76,7 +79,7 @@ class Round {
       async_syscall_wakeup(*js_.pool);
       CHECK(js_.sleep());
       js_.pool->doorbell.disarm();
-      js_.pool->area.signals().stalled = 0;
+      js_.pool->area.signals().progress = 0;
       while (const auto index = js_.take()) finish(*index);
     }
   }
@@ -88,9 +91,9 @@ class Round {
 
   void reconfigure() {
     const uint32_t threads = 1 + below(12);
-    js_.pool->crew.configure({threads, threads + below(8), 1 + below(16),
-                              std::chrono::microseconds(below(2) * 20),
-                              std::chrono::milliseconds(below(3))});
+    js_.pool->configure({threads, threads + below(8), 1 + below(16),
+                         std::chrono::microseconds(below(2) * 20),
+                         std::chrono::milliseconds(below(3))});
   }
 
   void submit_one() {

@@ -1,7 +1,7 @@
 const fs = require('node:fs');
 
 const { ROOT } = require('../support/child.js');
-const { FALLBACK, install, mainJob, NATIVE, NO_PREBUILD_FITS } = require('./consumer.js');
+const { install, mainJob, NATIVE, NO_PREBUILD_FITS } = require('./consumer.js');
 
 const { TARBALL } = process.env;
 const WITH_SCRIPTS = ['--ignore-scripts=false'];

@@ -57,6 +57,12 @@ static const char* path_of(int fd) {
   return path;
 }
 
+static const char* joined(int folder, const char* name) {
+  static __thread char path[8192];
+  snprintf(path, sizeof path, "%s/%s", folder < 0 ? "." : path_of(folder), name);
+  return path;
+}
+
 static int fails(const char* name, const char* path, int fd) {
   static __thread int calls;
   if (!on_pool(name)) return 0;
@@ -88,12 +94,16 @@ int openat64(int folder, const char* path, int flags, ...) {
   va_start(rest, flags);
   const int mode = va_arg(rest, int);
   va_end(rest);
-  const int fails_here = fails("open", path, -1) || (folder >= 0 && fails("open", NULL, folder));
-  return fails_here ? -1 : REAL(openat64)(folder, path, flags, mode);
+  return fails("open", joined(folder, path), -1) ? -1 : REAL(openat64)(folder, path, flags, mode);
 }
 
 int link(const char* from, const char* to) {
   return fails("fat", to, -1) ? -1 : REAL(link)(from, to);
+}
+
+int linkat(int from_folder, const char* from, int folder, const char* to, int flags) {
+  return fails("fat", joined(folder, to), -1) ? -1
+                                              : REAL(linkat)(from_folder, from, folder, to, flags);
 }
 
 int fchmod(int fd, mode_t mode) { return fails("fat", NULL, fd) ? -1 : REAL(fchmod)(fd, mode); }
@@ -117,9 +127,10 @@ int fsync(int fd) {
   return fails("fsync", NULL, fd) ? -1 : REAL(fsync)(fd);
 }
 
-int rename(const char* from, const char* to) {
+int renameat(int from_folder, const char* from, int folder, const char* to) {
   trace("rename", to);
-  return fails("rename", to, -1) ? -1 : REAL(rename)(from, to);
+  return fails("rename", joined(folder, to), -1) ? -1
+                                                 : REAL(renameat)(from_folder, from, folder, to);
 }
 
 // As in Linux, the descriptor is gone even when close fails.

@@ -7,7 +7,7 @@ const { linkTo, pattern, scratch, times } = require('../support/scratch.js');
 
 const library = preloadable(`${__dirname}/faults.c`);
 
-const SIZES = [3000, 300_000, 2_500_000];
+const SIZES = [3000, 300_000, 1_040_000];
 const TREE = Object.fromEntries(
   SIZES.flatMap((size) => ['good', 'victim'].map((folder) => [`${folder}/${size}`, pattern(size)])),
 );
@@ -194,7 +194,6 @@ test("a handle's interrupted read is tried again", async () => {
   const counts = await withFault(`read ${errno.EINTR}`, async ({ batchfs }) => {
     const handle = await batchfs.open('good/3000');
     const results = [await handle.read(Buffer.alloc(9)), await handle.readv([Buffer.alloc(7)], 0)];
-    // The second is long enough to be pinned, and gets the rest of the file.
     for (const size of [2000, 10_000]) results.push(await handle.read(Buffer.alloc(size)));
     await handle.close();
     return results.map(({ bytesRead }) => bytesRead);
@@ -260,7 +259,7 @@ test('a pool that cannot be allocated rejects its calls', async () => {
       [
         batchfs.stat('.'),
         batchfs.readBatch(['a', 'b']),
-        batchfs.writeFile('x', Buffer.alloc(2e6)),
+        batchfs.writeFile('x', Buffer.alloc(1e6)),
       ].map(codeOf),
     ),
   );

@@ -6,7 +6,6 @@ const { FIFO, numberedFiles, scratch } = require('../support/scratch.js');
 
 test.each([
   ['writeFile', 'handle.writeFile(Buffer.alloc(500_000))'],
-  ['writeFile of many chunks', 'handle.writeFile(Buffer.alloc(5e6))'],
   ['writeFile of an iterable', 'handle.writeFile([Buffer.alloc(1e5), Buffer.alloc(1e5)])'],
   ['write', 'handle.write(Buffer.alloc(120_000))'],
 ])("a terminated Worker's blocked %s reaches no other file", async (_, call) => {

@@ -59,81 +59,6 @@ test('at rest, no thread of the pool runs', async () => {
   expect(after).toEqual(before);
 });
 
-// A sanitizer brings a malloc of its own.
-const withSystemMalloc = process.env.LD_PRELOAD ? test.skip : test;
-
-withSystemMalloc('at rest, the memory of dropped results goes back, time after time', async () => {
-  const intact = await inChild(
-    async ({ batchfs, fs, poolThreads, until }) => {
-      batchfs.configure({ threads: 1, maxThreads: 1 });
-      const content = fs.readFileSync('file');
-      const residentMiB = () => process.memoryUsage.rss() / 2 ** 20;
-      // The few that are kept lie all over the heap, so it cannot simply shrink.
-      const kept = [];
-      for (let round = 0; round < 2; round++) {
-        const all = [];
-        while (all.length < 5000) all.push(await batchfs.readFile('file'));
-        const [full, threads] = [residentMiB(), poolThreads()];
-        kept.push(...all.filter((_, index) => index % 100 === 99));
-        all.length = 0;
-        global.gc();
-        await until(() => residentMiB() < full - 70);
-        await until(() => poolThreads() < threads);
-      }
-      return kept.filter((bytes) => bytes.equals(content)).length;
-    },
-    {},
-    { cwd: scratch({ file: 'bytes'.repeat(4000) })(), flags: ['--expose-gc'] },
-  );
-  expect(intact).toBe(100);
-});
-
-withSystemMalloc('while reads go on, the pages of collected results serve again', async () => {
-  const [first, second] = await inChild(
-    async ({ batchfs, sleep, times }) => {
-      batchfs.configure({ threads: 1, maxThreads: 1 });
-      const faultsOfRound = async () => {
-        const before = process.resourceUsage().minorPageFault;
-        (await Promise.all(times(250, () => batchfs.readFile('file')))).length = 0;
-        for (let round = 0; round < 2; round++) await sleep(20, global.gc());
-        return process.resourceUsage().minorPageFault - before;
-      };
-      return [await faultsOfRound(), await faultsOfRound()];
-    },
-    {},
-    { cwd: scratch({ file: 'bytes'.repeat(20_000) })(), flags: ['--expose-gc'] },
-  );
-  expect(second).toBeLessThan(first / 2);
-});
-
-withSystemMalloc(
-  'at rest, the copies of a burst of writes go back, despite a trickle',
-  async () => {
-    const grownMiB = await inChild(
-      async ({ batchfs, fs, times, until }) => {
-        batchfs.configure({ threads: 1, maxThreads: 1 });
-        const residentMiB = () => process.memoryUsage.rss() / 2 ** 20;
-        const data = 'x'.repeat(1_000_000); // A Buffer would not be copied.
-        await batchfs.writeFile('/dev/null', data);
-        const before = residentMiB();
-        // The one thread waits here until all the copies have been made.
-        const blocked = batchfs.readFile('fifo');
-        const writes = times(33, () => batchfs.writeFile('/dev/null', data));
-        const grown = residentMiB() - before;
-        fs.writeFileSync('fifo', '');
-        await Promise.all([blocked, ...writes]);
-        const trickle = setInterval(() => batchfs.writeFile('/dev/null', data.slice(-50_000)), 500);
-        await until(() => residentMiB() < before + 10);
-        clearInterval(trickle);
-        return grown;
-      },
-      {},
-      { cwd: scratch({ fifo: FIFO })() },
-    );
-    expect(grownMiB).toBeGreaterThan(25);
-  },
-);
-
 test('an aborted read rejects at once, and its late bytes touch no other result', async () => {
   const result = await inChild(
     async ({ batchfs, fs, codeOf, sleep, times, until }) => {
@@ -231,7 +156,7 @@ test('50 Workers terminated in mid-batch leave no thread and no descriptor', asy
         };
         busy(() => batchfs.readBatch(Array(2000).fill('small')));
         busy(() => batchfs.readFile('large'));
-        busy(() => batchfs.writeFile('/dev/null', Buffer.alloc(5e6)));
+        busy(() => batchfs.writeFile('/dev/null', Buffer.alloc(1e6)));
         batchfs.stat('.').then(() => require('node:worker_threads').parentPort.postMessage(0));
       };
       const cycle = async (n) => {

@@ -145,7 +145,7 @@ test('a first call that finds no descriptor left to load its code with goes to N
     env: { BATCHFS_BACKEND: '' },
     ulimit: '-n 128',
   });
-  expect(stderr).toMatch(/BATCHFS_FALLBACK.*EMFILE/);
+  expect(stderr).toMatch(/BATCHFS_FALLBACK.*Too many open files/);
   expect(JSON.parse(stdout)).toEqual([
     [true, true, 'EMFILE /dev/null'],
     [true, true, ''],

@@ -1,41 +1,30 @@
 import { addon } from '../../area/addon.js';
-import type { Slot } from '../../area/slot.js';
+import type { Result } from '../../area/result.js';
+import { statsAt } from '../../host/classes.js';
 import { Buffer } from '../../support/builtins.js';
 import { ask } from '../../support/reply.js';
-import type { Asset, OpenAsset, Prefetch } from '../contract.js';
-import { statsAt } from './classes.js';
-import { count, request } from './request.js';
-import { Session } from './session.js';
+import { type Asset, CHUNK_BYTES, type Prefetch } from '../contract.js';
+import { OpenFile } from './open-file.js';
+import { request } from './request.js';
 
-const record = new Float64Array(addon().layout.recordFields);
-const recordBytes = Buffer.from(record.buffer);
-
-function keptOpen(slot: Slot): OpenAsset {
-  const session = new Session();
-  session.keep(slot);
-  return {
-    read: (position, target) =>
-      session.trip((kept) => kept.lend(target).call('readAsset', position), count),
-    close: () => session.close(),
-  };
-}
+const recordBytes = Buffer.alloc(addon().layout.recordBytes);
+const record = new Float64Array(recordBytes.buffer);
 
 /** The answer is the record, and then any content. */
-function decode(slot: Slot, prefetch: Prefetch): Asset {
-  const { length } = slot;
+function decodeAsset(result: Result, prefetch: Prefetch): Asset {
+  const { length } = result;
   const answer = prefetch && length > recordBytes.length ? prefetch(length) : recordBytes;
-  slot.copyTo(answer);
+  result.copyTo(answer);
   answer.copy(recordBytes);
-  const content = slot.keepsFile ? keptOpen(slot) : answer.subarray(recordBytes.length, length);
+  const content = result.detail
+    ? new OpenFile(result.ret)
+    : answer.subarray(recordBytes.length, length);
   return { stats: statsAt(record, 0), content };
 }
 
 export function openAsset(path: string, prefetch: Prefetch): Promise<Asset> {
+  const decode = (result: Result): Asset => decodeAsset(result, prefetch);
   return ask((reply) =>
-    request(
-      reply,
-      (slot) => slot.setPaths(path).call('openAsset', +(prefetch !== undefined)),
-      (slot) => decode(slot, prefetch),
-    ),
+    request(reply, 'open_asset', path, [prefetch ? CHUNK_BYTES + 1 : 0], { decode }),
   );
 }

@@ -1,13 +1,14 @@
-// A request that takes one trip.
-import type { Job } from '../../area/job.js';
-import { pool } from '../../area/pool.js';
+// One operation as one request.
+import { addon, Part } from '../../area/addon.js';
+import { pool, submit } from '../../area/pool.js';
+import { Request } from '../../area/request.js';
+import type { Result } from '../../area/result.js';
 import type { Slot } from '../../area/slot.js';
-import type { Path } from '../../support/path-text.js';
+import { type Abortable, onAbort } from '../../support/abort.js';
+import { abortError } from '../../support/errors.js';
+import { isRelative, type Path } from '../../support/path-text.js';
 import type { Reply } from '../../support/reply.js';
-import { systemError } from '../../host/system-error.js';
-
-export type Fill = (slot: Slot) => void;
-export type Decode<T> = (slot: Slot) => T;
+import { type Decode, errorOf, type Format, type Operation, operationNamed } from './decode.js';
 
 /** A file by name, or by a descriptor that is open already. */
 export type Subject = Path | number;
@@ -15,58 +16,113 @@ export type Subject = Path | number;
 export const NO_DESCRIPTOR = -1;
 export const CURRENT_POSITION = -1;
 
-/** Puts the subject's path, if it is one, into the slot, and returns the `fd` argument. */
-export function setSubject(slot: Slot, subject: Subject): number {
-  if (typeof subject === 'number') return subject;
-  slot.setPaths(subject);
-  return NO_DESCRIPTOR;
+const { layout, workingFolder } = addon();
+const NO_ARGUMENTS: readonly number[] = [];
+
+/** The working folder of this moment, if one of the paths depends on it. */
+export function originOf(paths: readonly (Subject | undefined)[]): string | undefined {
+  const dependsOnIt = (path: Subject | undefined): boolean =>
+    path !== undefined && typeof path !== 'number' && isRelative(path);
+  return (paths.some(dependsOnIt) && workingFolder()) || undefined;
 }
 
-function errorOf(slot: Slot): Error {
-  const path = slot.length > 0 ? slot.ownBytes() : slot.path;
-  return systemError(slot.ret, slot.failedSyscall, path, slot.dest);
+export interface Data {
+  /** About so many. */
+  readonly size: number;
+  /** To be copied at once: it may be `scratch`. */
+  whole(): Uint8Array;
 }
 
-export function count(slot: Slot): number {
-  return slot.ret | 0;
+export interface Extras<T> {
+  /** The second path. */
+  readonly dest?: Path;
+  readonly data?: Data;
+  readonly format?: Format;
+  /** In place of what the operation's kind of result gives. */
+  readonly decode?: Decode<T>;
+  /** For a read. An abort rejects without waiting for it. */
+  readonly signal?: Abortable;
+  /** See `originOf`. A call of several steps gives it, so that no `chdir` comes between them. */
+  readonly origin?: string;
+  /** Called in place of the reply if the operation leaves the call to Node. */
+  readonly orElse?: () => void;
 }
 
-/** Never throws: a pool that cannot be started fails the job. */
-export function submit(job: Job): void {
-  let started;
-  try {
-    started = pool();
-  } catch (error) {
-    return job.fail(error);
-  }
-  started.submit(job);
-}
+const NO_EXTRAS: Extras<never> = {};
 
-export class Request<T> implements Job {
-  readonly requests = 1;
-  slot: Slot | undefined = undefined;
-  origin: string | undefined = undefined;
-  abandoned = false;
-  pending = false;
+export class SingleRequest<T> extends Request {
+  private readonly operation: Operation;
+  private origin: string | undefined;
+  private stopWatching: (() => void) | undefined = undefined;
 
   constructor(
     protected readonly reply: Reply<T>,
-    readonly fill: Fill,
-    private readonly decode: Decode<T>,
-    readonly weight = 0,
-  ) {}
+    name: string,
+    private readonly subject: Subject,
+    private readonly args: readonly number[],
+    private readonly extras: Extras<T>,
+  ) {
+    super(1);
+    this.operation = operationNamed(name);
+    this.origin = extras.origin;
+    this.weight = extras.data?.size ?? 0;
+  }
 
-  complete(slot: Slot): void {
-    if (slot.ret < 0) this.reply.fail(errorOf(slot));
-    else this.reply.succeed(this.decode(slot));
+  submit(): void {
+    const { signal } = this.extras;
+    submit(this);
+    if (signal && this.isPending) this.stopWatching = onAbort(signal, () => pool().abandon(this));
+  }
+
+  get hasUnsentChanges(): boolean {
+    return this.operation.changes && this.slot === undefined;
+  }
+
+  park(): void {
+    this.origin ??= originOf([this.subject, this.extras.dest]);
+  }
+
+  fill(slot: Slot): void {
+    const { subject, origin } = this;
+    const { dest, data, signal } = this.extras;
+    const num = this.operation.num | (signal ? layout.abortable : 0);
+    slot.setOperation(num, typeof subject === 'number' ? subject : NO_DESCRIPTOR, this.args);
+    if (typeof subject !== 'number') slot.setPaths(subject, dest);
+    if (origin !== undefined) slot.setWorkingFolder(origin);
+    if (data) slot.attach(Part.Data, data.whole());
+  }
+
+  complete({ result }: Slot): void {
+    const { decode = this.operation.decode as Decode<T>, format, signal, orElse } = this.extras;
+    this.stopWatching?.();
+    if (signal?.aborted) this.letGo();
+    else if (result.ret < 0) this.reply.fail(this.errorOf(result));
+    else if (orElse && result.ret === layout.leftToNode) orElse();
+    else this.reply.succeed(decode(result, format));
   }
 
   fail(error: unknown): void {
+    this.stopWatching?.();
     this.reply.fail(error);
+  }
+
+  letGo(): void {
+    this.fail(abortError(this.extras.signal));
+  }
+
+  protected errorOf(result: Result): Error {
+    const { subject } = this;
+    return errorOf(result, typeof subject === 'number' ? undefined : subject, this.extras.dest);
   }
 }
 
-/** `decode` sees only a success. `weight` is the bytes that `fill` attaches. */
-export function request<T>(reply: Reply<T>, fill: Fill, decode: Decode<T>, weight = 0): void {
-  submit(new Request(reply, fill, decode, weight));
+/** `name` and `args` are those of a row in native/ops/operations.inc. */
+export function request<T>(
+  reply: Reply<T>,
+  name: string,
+  subject: Subject,
+  args: readonly number[] = NO_ARGUMENTS,
+  extras: Extras<T> = NO_EXTRAS,
+): void {
+  new SingleRequest(reply, name, subject, args, extras).submit();
 }

@@ -54,10 +54,13 @@ async function findTarget(path: Path, exclusive: boolean): Promise<{ target: Pat
 
 /** Not everyone may give a file away, yet a member of its group may keep that. */
 async function inherit(file: FileHandle, old: Stats): Promise<void> {
-  await file
-    .chown(old.uid, old.gid)
-    .catch(() => file.chown(-1, old.gid))
-    .catch(ignore);
+  const unlessRefused = (error: unknown): true => {
+    if (!meansUnsupported(error) && !['EACCES', 'EDQUOT'].includes(codeOf(error) ?? ''))
+      throw error;
+    return true;
+  };
+  if (await file.chown(old.uid, old.gid).catch(unlessRefused))
+    await file.chown(-1, old.gid).catch(unlessRefused);
   let mode = old.mode & 0o7777;
   if (mode & (SET_USER_ID | SET_GROUP_ID)) {
     const { uid, gid } = await file.stat();

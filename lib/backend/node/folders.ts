@@ -42,7 +42,10 @@ export async function syncAncestry(folder: Path): Promise<void> {
     const above = fromByteText((path = dirname(path)));
     const isWritable = await hostPromises.access(above, W_OK).then(
       () => true,
-      () => false,
+      (error: unknown) => {
+        if (['EACCES', 'EPERM', 'EROFS'].includes(codeOf(error) ?? '')) return false;
+        throw error;
+      },
     );
     if (isWritable) await syncFolder(above);
   }

@@ -5,10 +5,17 @@ import { hostPromises } from '../../host/modules.js';
 import { untilAborted } from '../../support/abort.js';
 import { decodeText } from '../../support/bytes.js';
 import { codeOf, ignore } from '../../support/errors.js';
-import { anchored, type Path, workingFolder } from '../../support/path-text.js';
+import type { Path } from '../../support/path-text.js';
 import { Limiter } from '../../support/limiter.js';
-import { type AnyStats, type Backend, isRange, type StatControl } from '../contract.js';
+import {
+  type AnyStats,
+  type Backend,
+  isRange,
+  type StatControl,
+  type WriteItem,
+} from '../contract.js';
 import { settleEach } from '../outcomes.js';
+import { Origin } from './origin.js';
 import { openAsset, readItem } from './read.js';
 import { batchWriter } from './write.js';
 
@@ -36,12 +43,10 @@ async function statOne(path: Path, control: StatControl): Promise<AnyStats | und
 
 export const nodeBackend: Backend = {
   readMany(items, { encoding, signal, admit }, sink) {
-    const origin = workingFolder();
+    const origin = new Origin(items.map((item) => (isRange(item) ? item.subject : item)));
     const work = settleEach(items, WIDTH, signal, sink, async (item, index) => {
       if (admit && !isRange(item)) {
-        const stats = await Promise.resolve(hostPromises.stat(anchored(item, origin))).catch(
-          ignore,
-        );
+        const stats = await origin.with(item, (path) => hostPromises.stat(path)).catch(ignore);
         await admit(index, stats?.size ?? 0);
       }
       return decodeText(await inTurn(() => readItem(item, origin, signal)), encoding);
@@ -50,16 +55,22 @@ export const nodeBackend: Backend = {
   },
 
   statMany(paths, control, sink) {
-    const origin = workingFolder();
+    const origin = new Origin(paths);
     const work = settleEach(paths, WIDTH, control.signal, sink, (path) =>
-      inTurn(() => statOne(anchored(path, origin), control)),
+      inTurn(() => origin.with(path, (meant) => statOne(meant, control))),
     );
     return untilAborted(work, control.signal);
   },
 
-  writeMany(items, control, sink) {
+  async writeMany(items, control, sink) {
+    const origin = new Origin(items.map(({ path }) => path));
     const write = batchWriter(control);
-    return settleEach(items, WIDTH, control.signal, sink, (item) => inTurn(() => write(item)));
+    const task = (item: WriteItem): Promise<void> =>
+      inTurn(() => origin.with(item.path, (path) => write(path, item)));
+    let start = 0;
+    for (const end of [...control.barriers, items.length]) {
+      await settleEach(items, WIDTH, control.signal, sink, task, start, (start = end));
+    }
   },
 
   openAsset,

@@ -12,8 +12,15 @@ import { filledPart, trimmed } from '../../support/bytes.js';
 import { closingAfter } from '../../support/concurrency.js';
 import { codeOf, fileTooLarge, throwIfAborted } from '../../support/errors.js';
 import { O_NOCTTY, O_NONBLOCK, O_RDONLY } from '../../support/flags.js';
-import { anchored } from '../../support/path-text.js';
-import { type Asset, isRange, type ReadItem, type ReadRange, TO_THE_END } from '../contract.js';
+import {
+  type Asset,
+  isHandle,
+  isRange,
+  type ReadItem,
+  type ReadRange,
+  TO_THE_END,
+} from '../contract.js';
+import type { Origin } from './origin.js';
 
 const UNSIZED_CHUNK_BYTES = 64 * 1024;
 /** Between checks for an abort. */
@@ -106,14 +113,13 @@ async function readOpen(
 ): Promise<Buffer> {
   const stats = await file.stat();
   const wanted = length === TO_THE_END ? Infinity : length;
-  if (stats.isFile() && stats.size > 0) {
-    const size = Math.min(wanted, Math.max(stats.size - position, 0));
-    if (size > MAX_INT32) throw fileTooLarge(size);
-    return await readFully(file, position, size, signal);
-  }
-  return await readUnsized(file, position, wanted, signal).catch((error: unknown) => {
-    if (position === 0 && codeOf(error) === 'ESPIPE')
-      return readUnsized(file, null, wanted, signal);
+  const size = Math.min(wanted, Math.max(stats.size - position, 0));
+  const isSized = stats.isFile() && stats.size > 0;
+  if (isSized && size > MAX_INT32) throw fileTooLarge(size);
+  const readFrom = (start: number | null): Promise<Buffer> =>
+    isSized ? readFully(file, start, size, signal) : readUnsized(file, start, wanted, signal);
+  return await readFrom(position).catch((error: unknown) => {
+    if (position === 0 && codeOf(error) === 'ESPIPE') return readFrom(null);
     throw error;
   });
 }
@@ -124,12 +130,12 @@ async function readOpen(
  */
 export async function readItem(
   item: ReadItem,
-  origin: string | undefined,
+  origin: Origin,
   signal: Abortable | undefined,
 ): Promise<Buffer> {
   throwIfAborted(signal);
   if (!isRange(item) && showsOtherFiles()) {
-    const content: unknown = await hostPromises.readFile(anchored(item, origin));
+    const content: unknown = await origin.with(item, (path) => hostPromises.readFile(path));
     return Buffer.isBuffer(content) ? content : Buffer.from(content as string);
   }
   const range = isRange(item)
@@ -139,8 +145,10 @@ export async function readItem(
   let bytes: Buffer;
   if (typeof subject === 'number') {
     bytes = await readOpen(readableFile(subject), range, signal);
+  } else if (isHandle(subject)) {
+    bytes = await readOpen(subject, range, signal);
   } else {
-    const handle = await hostPromises.open(anchored(subject, origin), 'r');
+    const handle = await origin.with(subject, (path) => hostPromises.open(path, 'r'));
     bytes = await closingAfter(handle, () => readOpen(handle, range, signal)).catch(
       (error: NodeJS.ErrnoException) => {
         throw error.syscall === 'read' && error.errno
@@ -159,7 +167,11 @@ export async function openAsset(path: string): Promise<Asset> {
   const named = await hostPromises.stat(path);
   if (!named.isFile()) return { stats: named, content: Buffer.alloc(0) };
   const flags = showsOtherFiles() ? 'r' : O_RDONLY | O_NONBLOCK | O_NOCTTY;
-  const handle: FileHandle = await hostPromises.open(path, flags);
+  // Only a lease on a regular file refuses O_NONBLOCK.
+  const handle: FileHandle = await hostPromises.open(path, flags).catch((error: unknown) => {
+    if (codeOf(error) === 'EAGAIN') return hostPromises.open(path, O_RDONLY | O_NOCTTY);
+    throw error;
+  });
   const content = {
     read: (position: number, target: Buffer) => fill(handle, position, target),
     close: () => handle.close(),

@@ -1,11 +1,11 @@
-// Writing for the `node` back end. The steps are those of native/ops/writer.cc.
+// Writing for the `node` back end. The steps are those of native/ops/files/write.cc.
 import { showsOtherFiles } from '../../host/inspect.js';
 import { hostPromises } from '../../host/modules.js';
-import { spellingOf } from '../../support/arguments.js';
+import { MAX_INT32, spellingOf } from '../../support/arguments.js';
 import { Buffer, dirname } from '../../support/builtins.js';
 import { closingAfter } from '../../support/concurrency.js';
 import { ignore, throwIfAborted } from '../../support/errors.js';
-import { anchored, fromByteText, type Path, toByteText } from '../../support/path-text.js';
+import { fromByteText, type Path, toByteText } from '../../support/path-text.js';
 import { warnNotSynced } from '../../host/system-error.js';
 import type { WriteControl, WriteItem } from '../contract.js';
 import { writeAtomically } from './atomic.js';
@@ -23,7 +23,10 @@ async function writePlainly(
     return await hostPromises.writeFile(path, bytes(), { flag, mode });
   const file = await hostPromises.open(path, flag, mode);
   await closingAfter(file, async () => {
-    await file.writeFile(bytes());
+    // Not by writeFile, whose chunks would let other appends in between.
+    for (let at = 0, size = bytes().length; at < size;) {
+      at += (await file.write(bytes(), at, Math.min(size - at, MAX_INT32))).bytesWritten;
+    }
     bytes(); // Node takes a detached buffer for a finished one.
     if (flush) await file.sync();
   });
@@ -37,17 +40,16 @@ function copyOf(error: unknown): never {
   throw Object.assign(new Error((error as Error).message), error);
 }
 
-export function batchWriter(control: WriteControl): (item: WriteItem) => Promise<void> {
-  const { encoding, flush, atomic, mkdir, signal, origin } = control;
+export function batchWriter(control: WriteControl): (path: Path, item: WriteItem) => Promise<void> {
+  const { encoding, flush, atomic, mkdir, signal } = control;
   const parents = new Map<string, Promise<void>>();
   const make = async (folder: Path): Promise<void> => {
     await hostPromises.mkdir(folder, { recursive: true });
     if (flush) await syncAncestry(folder);
   };
 
-  return async (item) => {
+  return async (path, item) => {
     throwIfAborted(signal);
-    const path = anchored(item.path, origin);
     const { data } = item;
     const encoded = typeof data === 'string' ? Buffer.from(data, encoding) : undefined;
     const bytes = (): Uint8Array => (typeof data === 'string' ? (encoded as Buffer) : data.whole());

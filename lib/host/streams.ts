@@ -1,0 +1,112 @@
+// Node's ReadStream allocates a whole chunk before each read, 64 KiB even to find a file's end, and
+// collecting those costs more than the reads. But it pushes whichever Buffer its read calls back with.
+// So we have it ask for one byte, read as much as it wanted, and hand it a Buffer of just what came.
+import { Buffer } from '../support/builtins.js';
+import { inPlaceOf } from '../support/likeness.js';
+import { type AnyFunction, realFs } from './modules.js';
+import { isNodesOwn } from './own.js';
+import { symbolNamed } from './symbols.js';
+import { isTested } from './versions.js';
+
+interface Stream {
+  readonly fd: unknown;
+  /** Undefined for the descriptor's own position. */
+  readonly pos: number | undefined;
+  readonly end: number;
+  readonly bytesRead: number;
+  /** Under a private symbol: the `fs` through which it reads. */
+  [io: symbol]: { read: unknown } | undefined;
+}
+
+interface Reader {
+  readonly _read: AnyFunction;
+}
+
+type UserCallback = (...args: unknown[]) => void;
+
+/**
+ * Reads a chunk, if `read` is the pool's and it takes these arguments. Only then does it `begin`,
+ * which gives the callback.
+ */
+export type ChunkReader = (
+  read: unknown,
+  fd: unknown,
+  length: number,
+  position: unknown,
+  begin: () => UserCallback,
+) => boolean;
+
+let caught: unknown[] = [];
+const CATCHER = { read: (...args: unknown[]) => (caught = args) };
+
+/** Has the stream begin a read, and returns the callback that it waits for. */
+function beginRead(stream: Stream, io: symbol, _read: AnyFunction): UserCallback {
+  const fs = stream[io];
+  stream[io] = CATCHER;
+  try {
+    _read.call(stream, 1);
+    return caught.pop() as UserCallback;
+  } finally {
+    stream[io] = fs;
+  }
+}
+
+/** All that we rely on is tried first, on a stream of our own making. */
+function pushesWhatItGets(io: symbol, _read: AnyFunction): boolean {
+  const chunk = Buffer.alloc(2);
+  const pushed: unknown[] = [];
+  const probe = { fd: 7, pos: 3, end: 9, bytesRead: 0, push: (got: unknown) => pushed.push(got) };
+  try {
+    beginRead(probe, io, _read)(null, chunk.length, chunk);
+    return caught[0] === 7 && caught[4] === 3 && probe.pos === 5 && pushed[0] === chunk;
+  } catch {
+    return false;
+  }
+}
+
+/** A wrapper would see that one byte is asked for. */
+function isNodesRead(_read: unknown): boolean {
+  return isTested && isNodesOwn(_read, 'internal/fs/streams', 'ReadStream.prototype._read');
+}
+
+const examined = new WeakMap<AnyFunction, symbol | undefined>();
+
+/** Undefined unless this `_read` is Node's, and does as we expect. */
+function ioSymbol(stream: Stream, _read: AnyFunction): symbol | undefined {
+  if (!examined.has(_read)) {
+    const io = symbolNamed(stream, 'kFs');
+    examined.set(_read, io && isNodesRead(_read) && pushesWhatItGets(io, _read) ? io : undefined);
+  }
+  return examined.get(_read);
+}
+
+function read(stream: Stream, _read: AnyFunction, size: unknown, readChunk: ChunkReader): unknown {
+  const io = ioSymbol(stream, _read);
+  const { fd, pos } = stream;
+  const length = Math.min(size as number, stream.end + 1 - (pos ?? stream.bytesRead));
+  const isOurs =
+    io && readChunk(stream[io]?.read, fd, length, pos, () => beginRead(stream, io, _read));
+  return isOurs ? undefined : _read.call(stream, size);
+}
+
+/** Gives one stream a `_read` of its own, which leaves Node's class as it is. */
+export function shadowRead(stream: Partial<Reader> | undefined, readChunk: ChunkReader): void {
+  // A mock may make anything, and the option `read` gives a stream its own.
+  if (!stream?._read || Object.hasOwn(stream, '_read')) return;
+  const prototype = Object.getPrototypeOf(stream) as Reader;
+  const value: AnyFunction = function (size) {
+    return read(this as Stream, prototype._read, size, readChunk);
+  };
+  Reflect.defineProperty(stream, '_read', { value, writable: true, configurable: true });
+}
+
+/** Under `register`, every stream is reached through its class. */
+export function replaceRead(readChunk: ChunkReader): void {
+  const prototype = (realFs as { ReadStream?: { prototype?: Reader } }).ReadStream?.prototype;
+  if (!prototype || !Object.hasOwn(prototype, '_read') || !isNodesRead(prototype._read)) return;
+  const { _read } = prototype;
+  const ours: AnyFunction = function (size) {
+    return read(this as Stream, _read, size, readChunk);
+  };
+  Reflect.set(prototype, '_read', inPlaceOf(_read, ours));
+}

@@ -1,0 +1,83 @@
+// Any operation over a list. JavaScript feeds the list in slices, and collects a row for each item.
+#pragma once
+
+#include <functional>
+#include <list>
+
+#include "memory/arena.h"
+#include "ops/table.h"
+
+namespace batchfs {
+
+class Batch final : public RowJob {
+ public:
+  // Some neighbouring items.
+  struct Input {
+    Bytes paths;                    // Each ends with a NUL.
+    std::vector<double> args;       // As many for each item. They replace the first of the slot's.
+    Staged data;                    // End to end,
+    std::vector<size_t> data_ends;  // and where each item's ends.
+    bool waits = false;             // It begins only when all items before it have ended.
+  };
+
+  // The slot names the operation, and holds its arguments.
+  Batch(Context& context, SlotIndex slot, const Operation& operation, size_t count);
+
+  void feed(Input input);
+
+  // For an item's operation: runs `step(0)` to `step(count - 1)`, with the help of threads that
+  // have no item left. `step` must not throw.
+  void share(size_t count, const std::function<void(size_t)>& step);
+
+  bool collect(Rows& rows, size_t enough) override;
+  void work(Turn& turn) noexcept override;
+  bool has_steps() noexcept override;
+  bool is_done() noexcept override;
+  double finish() noexcept override;
+
+  Arena arena;
+
+ private:
+  struct Slice {
+    Input input;
+    std::vector<std::string_view> paths;
+    size_t first = 0;
+    size_t count = 0;
+    uint32_t threads = 0;
+    std::atomic<size_t> next{0};
+    std::mutex rows_mutex;  // The batch's own would be fought over for each item.
+    Rows rows;
+
+    bool is_claimed() const { return next >= count; }
+  };
+
+  struct SharedSteps {
+    const std::function<void(size_t)>& step;
+    size_t unclaimed;
+    size_t count = unclaimed;
+    size_t unfinished = unclaimed;
+  };
+
+  class Worker;
+
+  bool is_stopped() const { return request_.cancelled() || is_out_of_memory_; }
+  Slice* free_slice();
+  Slice* join_slice();
+  void leave_slice(Slice& slice, size_t items_ended);
+  bool take_shared_step(const SharedSteps* only);
+
+  Call request_;
+  const Operation& operation_;
+  const size_t count_;
+  std::atomic<bool> is_out_of_memory_{false};
+
+  std::mutex mutex_;
+  std::list<Slice> slices_;  // Until their rows have been collected.
+  std::list<Slice>::iterator unclaimed_ = slices_.end();
+  size_t fed_ = 0;
+  size_t ended_ = 0;
+  std::vector<SharedSteps*> shared_;
+  std::condition_variable shared_step_ended_;
+};
+
+}  // namespace batchfs

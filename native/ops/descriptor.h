@@ -1,0 +1,80 @@
+// The descriptors that operations open for a moment. They are counted, because a step that finds
+// none free should wait for one of these, and for no other.
+#pragma once
+
+#include <cerrno>
+#include <cstdint>
+#include <utility>
+
+namespace batchfs {
+
+constexpr int kNoDescriptor = -1;
+
+// Counts as one descriptor of this thread's, from before it is opened until it is closed.
+class DescriptorCount {
+ public:
+  DescriptorCount();
+  DescriptorCount(DescriptorCount&& other) noexcept
+      : counts_(std::exchange(other.counts_, false)) {}
+  DescriptorCount& operator=(DescriptorCount&& other) noexcept {
+    std::swap(counts_, other.counts_);
+    return *this;
+  }
+  ~DescriptorCount() { end(false); }
+
+  static DescriptorCount none() { return DescriptorCount(false); }
+  void end(bool was_closed);
+
+  static uint64_t closings();
+  // True once there has been another closing. False if none is to be expected.
+  static bool await_closing(uint64_t seen);
+
+ private:
+  explicit DescriptorCount(bool counts) : counts_(counts) {}
+  bool counts_;
+};
+
+// Makes a step again after EMFILE, for as long as our other threads close descriptors.
+template <typename Step>
+auto patiently(Step step) {
+  for (;;) {
+    const uint64_t seen = DescriptorCount::closings();
+    const auto result = step();
+    if (result != -EMFILE || !DescriptorCount::await_closing(seen)) return result;
+  }
+}
+
+// It must be closed on the thread that opened it.
+class Descriptor {
+ public:
+  Descriptor() = default;
+  Descriptor(Descriptor&& other) noexcept { *this = std::move(other); }
+  Descriptor& operator=(Descriptor&& other) noexcept {
+    std::swap(fd_, other.fd_);
+    count_ = std::move(other.count_);
+    return *this;
+  }
+  ~Descriptor() { close(); }
+
+  // These two set errno if they fail.
+  static Descriptor open(int folder, const char* path, int flags, unsigned mode = 0666);
+  static Descriptor copy_of(int fd);
+
+  int get() const { return fd_; }
+  explicit operator bool() const { return fd_ != kNoDescriptor; }
+  // A process that is near its limit has no descriptor to spare for a short cut.
+  bool is_to_spare() const;
+
+  int disown();
+  // False on an error, with errno set.
+  bool close();
+
+ private:
+  int fd_ = kNoDescriptor;
+  DescriptorCount count_ = DescriptorCount::none();
+};
+
+// The descriptor is freed even when close is interrupted, so that is neither retried nor reported.
+bool close_descriptor(int fd);
+
+}  // namespace batchfs

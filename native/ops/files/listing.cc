@@ -1,0 +1,91 @@
+#include "ops/files/listing.h"
+
+#include <dirent.h>
+#include <sys/stat.h>
+
+#include "ops/table.h"
+
+namespace batchfs {
+namespace {
+
+EntryType type_of(unsigned char d_type) {
+  switch (d_type) {
+    case DT_REG:
+      return EntryType::kFile;
+    case DT_DIR:
+      return EntryType::kFolder;
+    case DT_LNK:
+      return EntryType::kLink;
+    case DT_FIFO:
+      return EntryType::kFifo;
+    case DT_SOCK:
+      return EntryType::kSocket;
+    case DT_CHR:
+      return EntryType::kCharacter;
+    case DT_BLK:
+      return EntryType::kBlock;
+    default:
+      return EntryType::kUnknown;
+  }
+}
+
+}  // namespace
+
+EntryType type_of_mode(uint64_t mode) { return type_of(IFTODT(mode)); }
+
+Result Listing::read(Call& call, int fd) {
+  Result error = 0;
+  const auto add = [&](const char* text, unsigned char d_type) {
+    const std::string_view name = text;
+    if (name == "." || name == "..") return;
+    // Some file systems (XFS without ftype, some FUSE and NFS mounts) report no types.
+    if (d_type == DT_UNKNOWN) {
+      struct stat status;
+      const Result failure =
+          call.attempt("scandir", [&] { return fstatat(fd, text, &status, AT_SYMLINK_NOFOLLOW); });
+      if (failure == 0) d_type = IFTODT(status.st_mode);
+      if (failure != 0 && failure != -ENOENT && failure != -EACCES) error = failure;
+    }
+    entries.push_back({names_.size(), static_cast<uint32_t>(name.size()), type_of(d_type)});
+    names_.append(text, name.size() + 1);
+  };
+  return platform::read_folder(fd, add) == 0 ? error : call.fail("scandir");
+}
+
+void Listing::sort() {
+  for (Entry& entry : entries) {
+    const std::string_view text = name(entry);
+    for (size_t at = 0; at < sizeof(entry.start); ++at) {
+      entry.start = entry.start << 8U | (at < text.size() ? static_cast<uint8_t>(text[at]) : 0U);
+    }
+  }
+  std::sort(entries.begin(), entries.end(), [this](const Entry& left, const Entry& right) {
+    return left.start != right.start ? left.start < right.start : name(left) < name(right);
+  });
+}
+
+void Listing::answer(Call& call, std::string_view heading, std::string_view prefix) const {
+  Bytes bytes(heading.size() + entries.size() * (1 + prefix.size()) + names_.size());
+  char* end = bytes.data();
+  for (const Entry& entry : entries) *end++ = static_cast<char>(entry.type);
+  end = std::copy(heading.begin(), heading.end(), end);
+  for (const Entry& entry : entries) {
+    *end++ = '\0';
+    end = std::copy(prefix.begin(), prefix.end(), end);
+    end = std::copy_n(name(entry).data(), entry.name_length, end);
+  }
+  call.answer.bytes = std::move(bytes);
+  call.answer.detail = entries.size();
+}
+
+Result ops::list(Call& call) {
+  const Descriptor folder = Descriptor::open(call.at.folder, call.at.path, kListingFlags);
+  if (!folder) return call.fail("scandir");
+  Listing listing;
+  if (const Result error = listing.read(call, folder.get())) return error;
+  listing.sort();
+  listing.answer(call, "", "");
+  return 0;
+}
+
+}  // namespace batchfs

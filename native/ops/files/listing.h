@@ -1,0 +1,43 @@
+// The entries of one folder.
+#pragma once
+
+#include "ops/call.h"
+
+namespace batchfs {
+
+// The numbers that fs.Dirent takes.
+enum class EntryType : char { kUnknown, kFile, kFolder, kLink, kFifo, kSocket, kCharacter, kBlock };
+
+EntryType type_of_mode(uint64_t mode);
+
+constexpr int kListingFlags = O_RDONLY | O_DIRECTORY | O_NONBLOCK;
+
+class Listing {
+ public:
+  struct Entry {
+    size_t name_at;
+    uint32_t name_length;
+    EntryType type;
+    uint64_t start = 0;  // The name's first bytes as a number, which settles most comparisons.
+  };
+
+  // Without "." and "..". Fails as scandir.
+  Result read(Call& call, int fd);
+  // Into the byte order of the names, as readdir gives them.
+  void sort();
+  // Answers with a type byte for each entry, and then `heading` and each name after `prefix`, all
+  // separated by NULs. The detail is their number.
+  void answer(Call& call, std::string_view heading, std::string_view prefix) const;
+
+  // Ends with a NUL, past its size.
+  std::string_view name(const Entry& entry) const {
+    return {&names_[entry.name_at], entry.name_length};
+  }
+
+  std::vector<Entry> entries;
+
+ private:
+  std::string names_;
+};
+
+}  // namespace batchfs

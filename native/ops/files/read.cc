@@ -1,0 +1,125 @@
+// Whole files and ranges, of any size, and single reads.
+#include <sys/stat.h>
+
+#include "memory/result_block.h"
+#include "ops/batch.h"
+#include "ops/files/transfer.h"
+
+namespace batchfs {
+namespace {
+
+constexpr size_t kMaxResultBytes = INT32_MAX;  // Node's limit for one read.
+constexpr size_t kMostArenaBytes = size_t{256} * 1024;
+constexpr size_t kPieceBytes = size_t{1024} * 1024;
+
+// Bounds what all reads of unknown size hold together, so that many threads on endless devices
+// cannot take the machine's memory.
+class UnsizedQuota {
+ public:
+  explicit UnsizedQuota(const Call& call) : total_(call.context.unsized_bytes) {}
+  UnsizedQuota(const UnsizedQuota&) = delete;
+  UnsizedQuota& operator=(const UnsizedQuota&) = delete;
+  ~UnsizedQuota() { total_ -= held_; }
+
+  bool grow_to(size_t bytes) { return (total_ += bytes - std::exchange(held_, bytes)) <= kTotal; }
+
+ private:
+  static constexpr size_t kTotal = 2 * (kMaxResultBytes + 1);
+  std::atomic<size_t>& total_;
+  size_t held_ = 0;
+};
+
+Result refuse_size(Call& call, size_t size) {
+  call.answer.detail = size;
+  return 0;
+}
+
+Result read_unsized(Call& call, int fd, int64_t position, size_t wanted) {
+  constexpr size_t kFirstBytes = size_t{16} * 1024;
+  const size_t limit = std::min(wanted, kMaxResultBytes + 1);
+  UnsizedQuota quota(call);
+  Bytes bytes;
+  size_t done = 0;
+  while (done == bytes.size() && done < limit) {
+    const size_t capacity = std::min(std::max(done * 2, kFirstBytes), limit);
+    if (!quota.grow_to(capacity)) throw std::bad_alloc();
+    bytes.resize(capacity);
+    const Result count =
+        read_fully(call, fd, bytes.data() + done, capacity - done, advanced(position, done));
+    if (count < 0) return count;
+    done += count;
+  }
+  if (done > kMaxResultBytes) return refuse_size(call, done);  // Such as /dev/zero.
+  return answer_with_part(call, std::move(bytes), static_cast<Result>(done));
+}
+
+// By several threads. The result is how far the bytes go without a gap.
+Result read_in_pieces(Call& call, int fd, const Bytes& bytes, int64_t position) {
+  std::mutex mutex;
+  auto end = static_cast<Result>(bytes.size());
+  call.batch->share((bytes.size() + kPieceBytes - 1) / kPieceBytes, [&](size_t piece) {
+    const size_t offset = piece * kPieceBytes;
+    const size_t size = std::min(kPieceBytes, bytes.size() - offset);
+    Call part(call.context, call.slot);
+    const Result count = guarded(part, [&] {
+      return read_fully(part, fd, bytes.data() + offset, size, advanced(position, offset));
+    });
+    if (count == static_cast<Result>(size)) return;
+    const std::lock_guard lock(mutex);
+    end = std::min(end, count < 0 ? count : static_cast<Result>(offset) + count);
+  });
+  return end < 0 ? call.fail("read", static_cast<int>(-end)) : end;
+}
+
+Result read_sized(Call& call, int fd, int64_t position, size_t size, bool in_arena) {
+  const bool may_share = in_arena && call.batch != nullptr && size > 0 && size <= kMostArenaBytes;
+  if (const auto place =
+          may_share ? call.batch->arena.place(size, call.items_left) : std::nullopt) {
+    const Result count =
+        guarded(call, [&] { return read_fully(call, fd, place->start, size, position); });
+    std::fill(place->start + std::max<Result>(count, 0), place->start + place->room, '\0');
+    if (count < 0) return count;
+    call.answer.arena_block = static_cast<int64_t>(place->block);
+    call.answer.arena_offset = place->offset;
+    return count;
+  }
+  Bytes bytes = allocate_result(size);
+  const bool in_pieces =
+      call.batch != nullptr && position != kCurrentPosition && size > kPieceBytes;
+  const Result count = in_pieces ? read_in_pieces(call, fd, bytes, position)
+                                 : read_fully(call, fd, bytes.data(), size, position);
+  return answer_with_part(call, std::move(bytes), count);
+}
+
+}  // namespace
+
+// A `length` of -1 is the rest of the file. A file of more than `most_bytes` is not read, and the
+// answer's detail is its size.
+Result ops::read_file(Call& call, int64_t position, int64_t length, bool in_arena, int flags,
+                      size_t most_bytes) {
+  return call.with_file(flags, 0666, [&](int fd) {
+    struct stat status;
+    if (const Result error = call.attempt("fstat", [&] { return fstat(fd, &status); }))
+      return error;
+    const size_t wanted = length < 0 ? SIZE_MAX : length;
+    const size_t there = std::max<int64_t>(status.st_size - std::max<int64_t>(position, 0), 0);
+    const size_t size = std::min(wanted, there);
+    const auto read_from = [&](int64_t start) {
+      if (!S_ISREG(status.st_mode) || status.st_size == 0)
+        return read_unsized(call, fd, start, wanted);
+      if (size > std::min(most_bytes, kMaxResultBytes)) return refuse_size(call, size);
+      return read_sized(call, fd, start, size, in_arena);
+    };
+    // Not only pipes refuse a position: so do some regular files of FUSE's.
+    const Result count = read_from(position);
+    return count == -ESPIPE && position == 0 ? read_from(kCurrentPosition) : count;
+  });
+}
+
+Result ops::read(Call& call, int64_t position, size_t length) {
+  Bytes bytes(length);
+  const Result count = read_some(call, call.fd, bytes.data(), length, position);
+  return answer_with_part(call, std::move(bytes), count);
+}
+
+}  // namespace batchfs

@@ -1,0 +1,56 @@
+// A folder of a tree that is being traversed, and one thread's way to it.
+#pragma once
+
+#include <any>
+
+#include "ops/files/listing.h"
+
+namespace batchfs {
+
+struct Folder {
+  // Lets go of its ancestors in a loop, since a deep tree would overflow the stack.
+  ~Folder() {
+    while (parent.use_count() == 1) parent = std::shared_ptr(parent->parent);
+  }
+
+  std::string path_of(const Listing::Entry& entry) const {
+    return std::string(prefix).append(listing.name(entry));
+  }
+  // From the root, which is "".
+  std::string_view path() const { return std::string_view(prefix).substr(0, prefix.size() - 1); }
+
+  std::shared_ptr<Folder> parent;
+  const char* name = "";  // In the parent's listing.
+  std::string prefix;     // What precedes a name here to make it a path from the root.
+  uint32_t depth = 0;
+  bool follows_link = false;  // Otherwise a link in its place is not followed.
+  Listing listing;
+  std::any state;  // The operation's own.
+
+  std::atomic<size_t> unfinished{0};  // Entries that have not been visited, or left.
+  uint32_t threads = 0;               // Guarded by the tree's mutex.
+};
+
+// Each folder is opened from its open parent, so no link that appears on the way can lead out of
+// the tree. A thread keeps only a few open, and only for its turn.
+class FolderCursor {
+ public:
+  FolderCursor(Location root, std::optional<FileId>& root_id) : root_(root), root_id_(root_id) {}
+
+  // Its descriptor, valid until the next call. Fails as scandir.
+  Result open(Call& call, const std::shared_ptr<Folder>& folder);
+
+ private:
+  struct Open {
+    std::shared_ptr<Folder> folder;
+    Descriptor file;
+  };
+
+  Result descend(Call& call, const std::shared_ptr<Folder>& folder);
+
+  const Location root_;
+  std::optional<FileId>& root_id_;  // Set by the first step, which is alone.
+  std::vector<Open> line_;          // Each is the parent of the next.
+};
+
+}  // namespace batchfs

@@ -1,0 +1,69 @@
+// Recursive readdir: a row for each folder, whose item is the folder's depth.
+#include <sys/stat.h>
+
+#include "ops/table.h"
+#include "ops/tree.h"
+
+namespace batchfs {
+namespace {
+
+class ListTree final : public Tree {
+ public:
+  ListTree(const Call& call, bool with_types, bool follows_links, bool last_first)
+      : Tree(call),
+        with_types_(with_types),
+        follows_links_(follows_links),
+        last_first_(last_first) {}
+
+ private:
+  // Links that form loops could otherwise take all memory.
+  static constexpr size_t kMaxBytes = size_t{500} * 1000 * 1000;
+
+  // With types, the names are bare, and the heading is their folder's path.
+  Result listed(Visitor& visitor, const FolderRef& folder) override {
+    std::vector<Entry>& entries = folder->listing.entries;
+    folder->listing.sort();
+    folder->listing.answer(visitor, with_types_ ? folder->path() : "",
+                           with_types_ ? std::string_view() : folder->prefix);
+    if ((bytes_ += visitor.answer.bytes.size()) > kMaxBytes) return kLeftToNode;
+    visitor.emit(folder->depth, 0);
+    const auto is_leaf = [&](const Entry& entry) {
+      return entry.type != EntryType::kFolder &&
+             (entry.type != EntryType::kLink || !follows_links_);
+    };
+    entries.erase(std::remove_if(entries.begin(), entries.end(), is_leaf), entries.end());
+    if (last_first_) std::reverse(entries.begin(), entries.end());
+    return 0;
+  }
+
+  Result unlisted(Visitor& visitor, const FolderRef& folder, Result error) override {
+    if (folder->depth == 0) return error;
+    if (is_about_path(error)) return kLeftToNode;
+    return visitor.fail_at(folder->path(), "scandir", static_cast<int>(-error));
+  }
+
+  // A link is tried by its whole path, whose count of links is what ends a loop.
+  Result visit(Visitor& visitor, const FolderRef& folder, const Entry& entry) override {
+    if (entry.type == EntryType::kFolder) return kEnter;
+    const std::string path = std::string(visitor.path) + '/' + folder->path_of(entry);
+    struct stat status;
+    const Result error =
+        visitor.attempt("stat", [&] { return fstatat(visitor.folder, path.c_str(), &status, 0); });
+    if (error == 0) return S_ISDIR(status.st_mode) ? kEnter : 0;
+    return is_about_path(error) ? 0 : kLeftToNode;
+  }
+
+  const bool with_types_;
+  const bool follows_links_;
+  const bool last_first_;
+  std::atomic<size_t> bytes_{0};
+};
+
+}  // namespace
+
+// A failure below the root names its path from the root.
+Result ops::list_tree(Call& call, bool with_types, bool follows_links, bool last_first) {
+  return call.start(std::make_unique<ListTree>(call, with_types, follows_links, last_first));
+}
+
+}  // namespace batchfs

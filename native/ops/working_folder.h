@@ -1,0 +1,54 @@
+// The working folder of a call that takes many steps, or starts late. Its relative paths keep
+// their meaning through a chdir, and through a renaming of the folder.
+#pragma once
+
+#include <fcntl.h>
+
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+
+#include "ops/descriptor.h"
+
+namespace batchfs {
+
+// Two names lead to the same file if these are equal.
+using FileId = std::pair<uint64_t, uint64_t>;
+
+template <typename Status>
+FileId id_of(const Status& status) {
+  return {status.st_dev, status.st_ino};
+}
+
+class WorkingFolder {
+ public:
+  // One thread's hold on it, for one turn: a call that waits for a thread keeps no descriptor.
+  struct Hold {
+    int fd() const { return folder ? folder.get() : AT_FDCWD; }
+
+    Descriptor folder;
+    std::string_view prefix;  // Makes a relative path absolute. Empty if no name leads there.
+    int error = 0;
+  };
+
+  explicit WorkingFolder(std::string path) : prefix_(std::move(path)) {
+    if (prefix_ != "/") prefix_ += '/';
+  }
+
+  Hold hold();
+  const std::string& prefix() const { return prefix_; }
+
+  // The process's own at this moment. Empty if it has none. The kernel knows it without any I/O.
+  static std::string current();
+
+ private:
+  bool is_current() const;
+  bool is_it(int fd, bool by_name);
+
+  std::string prefix_;
+  std::mutex mutex_;
+  std::optional<FileId> id_;  // From when it was first held.
+};
+
+}  // namespace batchfs
