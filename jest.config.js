@@ -2,7 +2,9 @@ const project = (displayName, setup, testMatch) => ({
   displayName,
   roots: ['<rootDir>/test'],
   testMatch: testMatch.map((folder) => `<rootDir>/test/${folder}/*.test.js`),
-  testPathIgnorePatterns: ['<rootDir>/test/package/', '<rootDir>/test/hosts/'],
+  testPathIgnorePatterns: ['package', 'hosts', 'sweep'].map(
+    (folder) => `<rootDir>/test/${folder}/`,
+  ),
   modulePathIgnorePatterns: ['<rootDir>/test/hosts/'],
   setupFiles: [`<rootDir>/test/support/${setup}.js`],
   transform: {},

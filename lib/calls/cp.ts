@@ -58,10 +58,12 @@ export const cp: Delegating = (ask) => (reply, givenSource, givenDest, given) =>
         );
       }
     });
-  const toError = ({ ret, failedSyscall, detail }: Result, path: Buffer): Error => {
-    const [from, to] = [below(source, String(path)), below(dest, String(path))];
+  const toError = ({ ret, failedSyscall, detail }: Result, answer: Buffer): Error => {
+    const [path, target] = String(answer).split('\0');
+    const [from, to] = [below(source, path), below(dest, path)];
     if (failedSyscall === 'copyfile') return systemError(ret, failedSyscall, from, to);
-    return systemError(ret, failedSyscall, detail ? to : from);
+    if (failedSyscall === 'symlink') return systemError(ret, failedSyscall, target, to);
+    return systemError(ret, failedSyscall, [from, to, path][detail]);
   };
   const succeed = (): void =>
     forNode.length > 0 ? leaveToNode(forNode) : reply.succeed(undefined);

@@ -16,6 +16,13 @@ const char* syscall_name(uint32_t number);
 // The result of a request that has done nothing, because Node's versions differ about it.
 constexpr Result kLeftToNode = INT32_MAX;
 
+// Whether an error says that a path leads nowhere, or nowhere for us, rather than that a step
+// failed.
+inline bool is_about_path(Result error) {
+  return error == -ENOENT || error == -ENOTDIR || error == -ELOOP || error == -EACCES ||
+         error == -ENAMETOOLONG;
+}
+
 // A path, and the open folder from which it starts if it is relative.
 struct Location {
   int folder = AT_FDCWD;

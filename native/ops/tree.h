@@ -9,13 +9,6 @@
 
 namespace batchfs {
 
-// Whether an error says that a path leads nowhere, or nowhere for us, rather than that a step
-// failed.
-inline bool is_about_path(Result error) {
-  return error == -ENOENT || error == -ENOTDIR || error == -ELOOP || error == -EACCES ||
-         error == -ENAMETOOLONG;
-}
-
 class Tree : public RowJob {
  public:
   bool collect(Rows& rows, size_t enough) final;

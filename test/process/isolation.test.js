@@ -66,25 +66,38 @@ test.each([
   },
 );
 
-const fromNode24 = parseInt(process.versions.node) >= 24 ? test : test.skip;
+function canForbidDetaching() {
+  const probe = new ArrayBuffer(1);
+  require('node:worker_threads').markAsUntransferable(probe);
+  try {
+    return !probe.transfer();
+  } catch {
+    return true;
+  }
+}
 
-fromNode24("an attempt to detach one of a batch's results leaves the others whole", async () => {
-  const texts = await inChild(
-    async ({ batchfs, paths }) => {
-      const results = await batchfs.readBatch(paths);
-      const attempts = [
-        ({ buffer }) => structuredClone(buffer, { transfer: [buffer] }),
-        ({ buffer }) => buffer.transfer(),
-        (bytes) =>
-          new ReadableStream({ type: 'bytes', start: (stream) => void stream.enqueue(bytes) }),
-      ];
-      for (const attempt of attempts) await (async () => attempt(results[0]))().catch(() => {});
-      return results.slice(1).map(String);
-    },
-    { paths: numberedFiles(8) },
-  );
-  expect(texts).toEqual([...'1234567']);
-});
+const whereForbidden = ArrayBuffer.prototype.transfer && canForbidDetaching() ? test : test.skip;
+
+whereForbidden(
+  "an attempt to detach one of a batch's results leaves the others whole",
+  async () => {
+    const texts = await inChild(
+      async ({ batchfs, paths }) => {
+        const results = await batchfs.readBatch(paths);
+        const attempts = [
+          ({ buffer }) => structuredClone(buffer, { transfer: [buffer] }),
+          ({ buffer }) => buffer.transfer(),
+          (bytes) =>
+            new ReadableStream({ type: 'bytes', start: (stream) => void stream.enqueue(bytes) }),
+        ];
+        for (const attempt of attempts) await (async () => attempt(results[0]))().catch(() => {});
+        return results.slice(1).map(String);
+      },
+      { paths: numberedFiles(8) },
+    );
+    expect(texts).toEqual([...'1234567']);
+  },
+);
 
 test('O_DIRECT transfers succeed where those of Node do', async () => {
   const folder = fs.mkdtempSync('/var/tmp/batchfs-'); // Unlike /tmp, hardly ever in memory.

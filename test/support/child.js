@@ -11,16 +11,16 @@ function source(body, input) {
   return `require(${kit}).main(${body}, ${JSON.stringify(input ?? {})})`;
 }
 
-/** `ulimit` is a shell's arguments for it, such as '-n 128'. */
-function start(args, { env, ulimit, cwd = ROOT } = {}) {
-  const node = [process.execPath, ...args];
+/** `ulimit` is a shell's arguments for it, such as '-n 128'. `under` is a command that runs Node. */
+function start(args, { env, ulimit, under = [], cwd = ROOT, timeout = PATIENCE_MS } = {}) {
+  const node = [...under, process.execPath, ...args];
   const [command, ...rest] = ulimit
     ? ['bash', '-c', `ulimit ${ulimit}; exec "$@"`, '-', ...node]
     : node;
   const child = spawn(command, rest, {
     cwd,
     env: { ...process.env, ...env },
-    timeout: PATIENCE_MS,
+    timeout,
     killSignal: 'SIGKILL',
   });
   const output = { stdout: '', stderr: '' };

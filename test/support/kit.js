@@ -39,6 +39,20 @@ const kit = {
     ),
   shell: (script) => spawn('sh', ['-c', script], { stdio: 'ignore' }),
 
+  /** Under inject.c: spoils calls on the paths in the working folder, by one of its rules. */
+  inject(rule) {
+    fs.existsSync(`/inject/watch ${process.cwd()}`);
+    if (rule) fs.existsSync(`/inject/${rule}`);
+  },
+
+  /** Returns the calls since `inject`. */
+  stopInjecting(logFile = `${process.cwd()}.log`) {
+    fs.existsSync(`/inject/stop ${logFile}`);
+    const lines = fs.readFileSync(logFile, 'utf8').split('\n').slice(0, -1);
+    fs.rmSync(logFile);
+    return lines;
+  },
+
   async until(condition) {
     for (let tries = 0; !condition(); tries++) {
       assert(tries < 2000, `Never came true: ${condition}`);

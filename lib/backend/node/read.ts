@@ -63,14 +63,18 @@ async function fill(
   while (done < target.length) {
     throwIfAborted(signal);
     const step = Math.min(target.length - done, STEP_BYTES);
-    const { bytesRead } = await file.read(
-      target,
-      done,
-      step,
-      position === null ? null : position + done,
-    );
-    if (bytesRead === 0) break;
-    done += bytesRead;
+    try {
+      const { bytesRead } = await file.read(
+        target,
+        done,
+        step,
+        position === null ? null : position + done,
+      );
+      if (bytesRead === 0) break;
+      done += bytesRead;
+    } catch (error) {
+      if (codeOf(error) !== 'EINTR') throw error; // The one call that libuv does not try again.
+    }
   }
   return done;
 }

@@ -67,9 +67,11 @@ Result resolve_links(Call& call) {
 
     const size_t parent_length = done.size();
     done.append("/").append(name);
-    const Result length =
-        call.attempt("lstat", [&] { return ::readlink(done.c_str(), text.data(), text.size()); });
+    const Result length = call.attempt(
+        "readlink", [&] { return ::readlink(done.c_str(), text.data(), text.size()); });
     if (length == -EINVAL) continue;
+    if (length < 0 && !is_about_path(length))
+      return call.fail_at(done, "readlink", static_cast<int>(-length));
     if (length < 0)
       return links == 0 ? call.fail_at(done, "lstat", static_cast<int>(-length)) : kLeftToNode;
 

@@ -16,6 +16,9 @@
 namespace batchfs {
 namespace {
 
+// The detail of a failure that names a whole path.
+constexpr uint64_t kAboveRoots = 2;
+
 // As path.resolve does with an absolute path: by its text alone.
 std::string normalised(std::string_view path) {
   std::string done;
@@ -38,7 +41,7 @@ Result look_for(Call& call, Location at, int flags, std::optional<struct stat>& 
 }
 
 // Copies single entries, each named by its path from the two roots. A failure names that path too,
-// and its detail is 1 if it is about the destination.
+// with a link's target after a NUL, and its detail is 1 if it is about the destination.
 class Copier {
  public:
   Copier(const Call& call, int mode, uint32_t options)
@@ -121,7 +124,7 @@ class Copier {
       if (has(kKeepsSlash) && in_new_folder && names_folder && target != "/") target += '/';
     }
     const auto make = [&] { return symlinkat(target.c_str(), call.folder, dest(path).c_str()); };
-    return call.attempt("symlink", make) == 0 ? 0 : kLeftToNode;  // Its error names the target.
+    return about(call, std::string(path) + '\0' + target, true, call.attempt("symlink", make));
   }
 
   const std::string source_;
@@ -193,19 +196,30 @@ class CopyTree final : public Tree {
   const Copier copier_;
 };
 
-// By name, or through a link among the destination's ancestors. In doubt, Node decides.
-bool may_overlap(Call& call, const Copier& copier, const struct stat& own) {
+// Node refuses a copy into itself, by name or through a link among the destination's ancestors.
+Result check_overlap(Call& call, const Copier& copier, const struct stat& own) {
   const std::string from = copier.absolute(call.path);
   const std::string to = copier.absolute(call.second_path);
   if (from == "/" || (from + '/').rfind(to + '/', 0) == 0 || to.rfind(from + '/', 0) == 0)
-    return true;
+    return kLeftToNode;
   for (std::string path = parent_of(to); path != "/" && path != parent_of(from);
        path = parent_of(path)) {
     std::optional<struct stat> ancestor;
-    if (look_for(call, {AT_FDCWD, path.c_str()}, 0, ancestor) != 0) return true;
-    if (ancestor && id_of(*ancestor) == id_of(own)) return true;
+    if (const Result error = look_for(call, {AT_FDCWD, path.c_str()}, 0, ancestor)) {
+      return call.fail_at(path, "stat", static_cast<int>(-error));
+    }
+    if (ancestor && id_of(*ancestor) == id_of(own)) return kLeftToNode;
   }
-  return false;
+  return 0;
+}
+
+Result make_parent(Call& call) {
+  const std::string parent = parent_of(call.second_path);
+  std::optional<struct stat> above;
+  if (const Result error = look_for(call, {call.folder, parent.c_str()}, 0, above)) {
+    return call.fail_at(parent, "stat", static_cast<int>(-error));
+  }
+  return above ? 0 : std::min<Result>(make_folders(call, call.folder, parent, 0777), 0);
 }
 
 }  // namespace
@@ -217,12 +231,13 @@ Result ops::copy_tree(Call& call, int mode, uint32_t options) {
   std::optional<struct stat> old;
   if (const Result result = copier.compare(call, call.at, "", false, own, old)) return result;
   const bool is_folder = S_ISDIR(own.st_mode);
-  if ((is_folder && !copier.has(kRecursive)) || may_overlap(call, copier, own)) return kLeftToNode;
-
-  const std::string parent = parent_of(call.second_path);
-  std::optional<struct stat> above;
-  if (!old && look_for(call, {call.folder, parent.c_str()}, 0, above) != 0) return kLeftToNode;
-  if (!old && !above && make_folders(call, call.folder, parent, 0777) < 0) return kLeftToNode;
+  if (is_folder && !copier.has(kRecursive)) return kLeftToNode;
+  Result result = check_overlap(call, copier, own);
+  if (result == 0 && !old) result = make_parent(call);
+  if (result != 0) {
+    call.answer.detail = kAboveRoots;
+    return result == -EACCES ? kLeftToNode : result;  // Node's versions name different folders.
+  }
   call.answer = {};
   if (is_folder) return call.start(std::make_unique<CopyTree>(call, std::move(copier)));
   return copier.copy(call, call.at, "", false, own.st_mode, old.has_value());

@@ -1,0 +1,125 @@
+// Calls that change files end before the process does. Reads and blocked streams are not waited for.
+const fs = require('node:fs');
+
+const { startBody } = require('../support/child.js');
+const { injector } = require('../support/inject.js');
+const { FIFO, scratch, times } = require('../support/scratch.js');
+
+const slow = injector();
+
+async function exitAfter(calls, entries = {}, { rule, inWorker, ...options } = {}) {
+  const at = scratch(entries);
+  const body = async (kit) => {
+    if (kit.rule) kit.inject(kit.rule);
+    const source = `(${kit.calls})(require(${JSON.stringify(kit.kitPath)})).then(() => process.exit(3))`;
+    if (!kit.inWorker) return await eval(source).then(() => new Promise(() => {}));
+    new (require('node:worker_threads').Worker)(source, { eval: true }).on('exit', process.exit);
+  };
+  const input = {
+    calls: String(calls),
+    rule,
+    inWorker,
+    kitPath: require.resolve('../support/kit.js'),
+  };
+  const { status, stderr, stdout } = await startBody(body, input, { cwd: at(), ...options }).ended;
+  expect({ status, stderr }).toEqual({ status: 3, stderr: '' });
+  return Object.assign(at, { stdout });
+}
+
+const sizeOf = (path) => fs.statSync(path).size;
+
+test('a copy of 200 MB is whole', async () => {
+  const at = await exitAfter(async ({ batchfs, fs }) => {
+    fs.writeFileSync('from', Buffer.alloc(2e8, 1));
+    batchfs.copyFile('from', 'to');
+  });
+  expect(sizeOf(at('to'))).toBe(2e8);
+});
+
+test('a long text is as whole as Node leaves it', async () => {
+  const at = await exitAfter(async ({ batchFs, fs }) => {
+    fs.writeFile('theirs', 'x'.repeat(3e6), () => {});
+    batchFs().writeFile('ours', 'x'.repeat(3e6), () => {});
+  });
+  expect(sizeOf(at('ours'))).toBe(sizeOf(at('theirs')));
+});
+
+slow.test.each([false, true])(
+  'on a slow disk, every kind of change ends (in a Worker: %s)',
+  async (inWorker) => {
+    const at = await exitAfter(
+      async ({ batchfs: b, batchFs }) => {
+        b.writeFile('file', 'whole');
+        batchFs().appendFile('log', 'line', () => {});
+        b.writeBatch(
+          [...'aab'].map((path) => ({ path, data: 'x' })),
+          { flag: 'a' },
+        );
+        b.writeBatch([{ path: 'atomic', data: 'whole' }], { atomic: true });
+        b.cp('tree', 'copy', { recursive: true });
+        b.rm('doomed', { recursive: true });
+      },
+      { 'tree/sub/file': 'x', 'doomed/sub/file': 'x' },
+      { rule: 'open 0 late 100', under: slow.under, inWorker },
+    );
+    const names = ['file', 'log', 'a', 'b', 'atomic', 'copy/sub/file'];
+    expect(names.map((name) => sizeOf(at(name)))).toEqual([5, 4, 2, 1, 5, 1]);
+    expect(fs.existsSync(at('doomed'))).toBe(false);
+  },
+);
+
+test('calls that wait for a slot or for memory end too, as does a batch beyond the budget', async () => {
+  const at = await exitAfter(async ({ batchfs, times }) => {
+    batchfs.configure({ slots: 64 });
+    const data = Buffer.alloc(1 << 20);
+    batchfs.writeBatch(times(70, (n) => ({ path: `batch${n}`, data })));
+    times(50, (n) => batchfs.writeFile(`long${n}`, data));
+    times(300, (n) => batchfs.writeFile(`short${n}`, 'x'));
+  });
+  const sizes = fs.readdirSync(at()).map((name) => sizeOf(at(name)));
+  expect([sizes.length, sizes.reduce((sum, size) => sum + size)]).toEqual([
+    420,
+    120 * 2 ** 20 + 300,
+  ]);
+});
+
+test('changes end though every thread is blocked, and nothing waits for a FIFO', async () => {
+  const at = await exitAfter(
+    async ({ batchfs: b, batchFs, sleep, times }) => {
+      b.configure({ threads: 1, maxThreads: 4 });
+      b.readFile('unfed');
+      b.writeFile('unread', 'x');
+      b.copyFile('file', 'unread');
+      b.writeBatch(['unread', 'before'].map((path) => ({ path, data: 'x' })));
+      await sleep(100);
+      batchFs().open('unread', 'w', () => {});
+      b.readFile('unfed');
+      b.writeBatch(['unread', ...times(60, String)].map((path) => ({ path, data: 'x' })));
+      b.unlink('doomed');
+    },
+    { unfed: FIFO, unread: FIFO, doomed: FIFO, file: 'x' },
+  );
+  expect(fs.readdirSync(at()).sort()).toEqual(
+    [...times(60, String), 'before', 'file', 'unfed', 'unread'].sort(),
+  );
+});
+
+test('a write to a pipe that has room goes out', async () => {
+  const { stdout } = await exitAfter(async ({ batchFs }) =>
+    batchFs().write(1, 'last words', () => {}),
+  );
+  expect(stdout).toBe('last words');
+});
+
+slow.test('no read of a stalled disk is waited for', () =>
+  exitAfter(
+    async ({ batchfs: b, sleep }) => {
+      b.readFile('file');
+      b.readBatch(['file']);
+      b.readdir('.', { recursive: true });
+      await sleep(30);
+    },
+    { file: 'x' },
+    { rule: 'open 0 late 100000', under: slow.under },
+  ),
+);
