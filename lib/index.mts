@@ -36,11 +36,19 @@ export {
   watch,
   writeFile,
   configure,
+  hashMany,
+  hashManySync,
   poolStatus,
   readBatch,
+  readBatchSync,
   readEach,
   statMany,
+  statManySync,
+  walk,
+  walkEach,
+  walkSync,
   writeBatch,
+  writeBatchSync,
 } from './index.js';
 
 // Some runtimes lack these, and Bun refuses to re-export a name that is not there.

@@ -7,10 +7,12 @@ export type * from 'node:fs/promises';
 export type {
   BatchError,
   BatchOptions,
+  HashOptions,
   Range,
   ReadEachOptions,
   ReadOptions,
   StatOptions,
+  WalkOptions,
   WriteItem,
   WriteOptions,
 } from './batch/types.js';
@@ -20,11 +22,19 @@ export type { PoolStatus } from './front/control.js';
 const batchfs: Batchfs = loadPromises();
 
 export const configure: Batchfs['configure'] = batchfs.configure;
+export const hashMany: Batchfs['hashMany'] = batchfs.hashMany;
+export const hashManySync: Batchfs['hashManySync'] = batchfs.hashManySync;
 export const poolStatus: Batchfs['poolStatus'] = batchfs.poolStatus;
 export const readBatch: Batchfs['readBatch'] = batchfs.readBatch;
+export const readBatchSync: Batchfs['readBatchSync'] = batchfs.readBatchSync;
 export const readEach: Batchfs['readEach'] = batchfs.readEach;
 export const statMany: Batchfs['statMany'] = batchfs.statMany;
+export const statManySync: Batchfs['statManySync'] = batchfs.statManySync;
+export const walk: Batchfs['walk'] = batchfs.walk;
+export const walkEach: Batchfs['walkEach'] = batchfs.walkEach;
+export const walkSync: Batchfs['walkSync'] = batchfs.walkSync;
 export const writeBatch: Batchfs['writeBatch'] = batchfs.writeBatch;
+export const writeBatchSync: Batchfs['writeBatchSync'] = batchfs.writeBatchSync;
 
 export const access: typeof Node.access = batchfs.access;
 export const appendFile: typeof Node.appendFile = batchfs.appendFile;

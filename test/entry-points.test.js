@@ -2,7 +2,22 @@ const { promises } = require('node:fs');
 
 const { inChild, runNode } = require('./support/child.js');
 
-const ADDED = ['configure', 'poolStatus', 'readBatch', 'readEach', 'statMany', 'writeBatch'];
+const ADDED = [
+  'configure',
+  'hashMany',
+  'hashManySync',
+  'poolStatus',
+  'readBatch',
+  'readBatchSync',
+  'readEach',
+  'statMany',
+  'statManySync',
+  'walk',
+  'walkEach',
+  'walkSync',
+  'writeBatch',
+  'writeBatchSync',
+];
 
 test("the public names are Node's and these, for require and import alike", async () => {
   const names = await inChild(async ({ assert }) => {
@@ -73,7 +88,9 @@ test("batchfs/fs has every name of node:fs, and Node's own classes and synchrono
       assert.deepEqual(Object.keys(imported), Object.keys(await import('node:fs')));
       assert.equal(imported.default, required);
       assert.equal(required.promises, batchfs);
-      for (const name of Object.keys(fs)) assert.equal(imported[name], required[name], name);
+      // A module cannot have a name on some versions of Node only, except by passing Node's on.
+      for (const name of Object.keys(fs))
+        assert.equal(imported[name], (name === 'glob' ? fs : required)[name], name);
       return Object.keys(fs).filter((name) => required[name] !== fs[name]);
     },
     {},

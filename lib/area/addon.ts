@@ -9,11 +9,20 @@ type ResultField =
 type Size = 'maxSlots' | 'slotsPerGroup' | 'slotBytes' | 'payloadBytes' | 'recordBytes';
 type WriteOption = 'flush' | 'flushFolder' | 'atomic' | 'makeParents';
 type CopyOption = 'recursive' | 'force' | 'errorOnExist' | 'verbatimLinks' | 'keepsSlash';
+type WalkOption =
+  | 'file'
+  | 'directory'
+  | 'symlink'
+  | 'other'
+  | 'followsLinks'
+  | 'withStats'
+  | 'bigint'
+  | 'gitignore';
 type Mark = 'NONE' | 'HASCALL' | 'abortable' | 'cancelled' | 'notSynced' | 'leftToNode';
 
 /** Taken from the C++ definitions: see describe() in native/binding/addon.cc. */
 export type Layout = Readonly<
-  Record<ByteOffset | ResultField | Size | WriteOption | CopyOption | Mark, number>
+  Record<ByteOffset | ResultField | Size | WriteOption | CopyOption | WalkOption | Mark, number>
 >;
 
 /** A row of native/ops/operations.inc. */
@@ -59,6 +68,11 @@ export interface Engine {
   ): void;
   /** Has threads come to a job that has been fed, collected from or cancelled. */
   resume(slot: number): void;
+  /**
+   * For an armed slot that is in no ring: begins its job, or takes a turn at it, for which it may
+   * wait. False once the job has ended, and its result is in the slot.
+   */
+  workHere(slot: number): boolean;
   /** Writes about `enough` of a job's rows at most. Returns how many: negative if more are ready. */
   collect(slot: number, table: Uint8Array, enough: number): number;
   /** A block that a batch's results share, without a copy. */
@@ -87,6 +101,8 @@ interface Exports {
   readonly allowance: Allowance;
   /** Lets the addon go beyond Node-API. */
   readonly trustHost: () => void;
+  /** What `hash_file` takes for an algorithm's name. Undefined if only node:crypto can have it. */
+  readonly findHash: (name: string) => number | undefined;
   /** The kernel's word, since process.cwd may be stale or mocked. Empty if there is none. */
   readonly workingFolder: () => string;
   /** What `fn` throws is reported as uncaught, in the present async context. */

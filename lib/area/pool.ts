@@ -16,6 +16,7 @@ const LIGHT_WEIGHT = 4096;
 class Pool {
   readonly engine: Engine;
   maxThreads = 0;
+  maxInFlight = 0;
 
   private readonly area: Area;
   private readonly awaitingSlot = new Queue<Request>();
@@ -23,7 +24,6 @@ class Pool {
   /** Looked at when threads report progress: jobs, and what has been abandoned but not let go. */
   private readonly watched = new Set<Request>();
   private readonly callbacks = new Queue<Callback>();
-  private maxInFlight = 0;
   private inFlight = 0;
   private weight = 0;
   private reaping = false;
@@ -48,6 +48,35 @@ class Pool {
     queue.push(request);
     this.watchExitFor(request);
     this.attend(request);
+  }
+
+  /**
+   * Sees a job through with this thread's help, and takes no other request's result. The pool is in
+   * order whenever the job collects, so that may run user code. What it throws stops the job.
+   */
+  runHere(request: Request): void {
+    const { engine } = this;
+    const slot = this.area.acquire();
+    let [hasRun, goesOn] = [false, false];
+    counters.submitted += request.count;
+    try {
+      request.fill(slot);
+      slot.arm();
+      [hasRun, goesOn] = [true, engine.workHere(slot.index)];
+      request.slot = slot;
+      request.started?.(slot);
+      while (goesOn) {
+        request.hasCompleted = !(goesOn = engine.workHere(slot.index));
+        while (request.collect?.(slot));
+      }
+      request.complete(slot);
+    } finally {
+      if (goesOn) slot.cancel();
+      while (goesOn) goesOn = engine.workHere(slot.index);
+      counters.completed += request.count;
+      request.slot = undefined;
+      this.release(slot, hasRun);
+    }
   }
 
   /** Cancels a request and stops waiting for it. Its slot stays taken until its threads let go. */
@@ -85,7 +114,9 @@ class Pool {
   applySettings(): void {
     const settings = resolveSettings(addon().allowance);
     this.maxThreads = settings.maxThreads;
-    this.maxInFlight = Math.ceil(settings.slots / SLOTS_PER_PAGE) * SLOTS_PER_PAGE;
+    // One page is kept for synchronous calls, which cannot wait for a slot.
+    const most = addon().layout.maxSlots - SLOTS_PER_PAGE;
+    this.maxInFlight = Math.min(Math.ceil(settings.slots / SLOTS_PER_PAGE) * SLOTS_PER_PAGE, most);
     this.engine.configure(settings);
     this.unpark();
   }

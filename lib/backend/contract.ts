@@ -67,6 +67,46 @@ export interface WriteControl {
   readonly barriers: readonly number[];
 }
 
+export interface HashControl {
+  /** Not yet known to exist. */
+  readonly algorithm: string;
+  readonly encoding: 'hex' | 'base64' | 'base64url' | 'buffer';
+  readonly signal: Abortable | undefined;
+}
+
+export type EntryType = 'file' | 'directory' | 'symlink' | 'other';
+
+export interface WalkControl {
+  /** What precedes a path from the root to make it one from the working folder. */
+  readonly rootPrefix: Path;
+  /** Whether results go without that. */
+  readonly relative: boolean;
+  /** These two have no braces left. */
+  readonly include: readonly string[];
+  readonly exclude: readonly string[];
+  readonly types: readonly EntryType[];
+  readonly maxDepth: number;
+  readonly gitignore: boolean;
+  readonly followSymlinks: boolean;
+  readonly stats: boolean;
+  readonly bigint: boolean;
+  readonly encoding: 'utf8' | 'buffer';
+  /** The taker may keep the walk waiting for as long as it likes. */
+  readonly isPaced: boolean;
+  readonly signal: Abortable | undefined;
+}
+
+export type WalkEntry = Path | { path: Path; stats: AnyStats };
+
+/** Neighbouring entries of a walk, and then maybe the error of something that could not be read. */
+export interface Portion {
+  readonly entries: WalkEntry[];
+  failure: unknown;
+}
+
+/** The walk waits for its promise, if it gives one, and ends with its error. */
+export type TakePortion = (portion: Portion) => Promise<void> | undefined;
+
 export interface OpenAsset {
   /** Fills `target` as far as the file goes. Returns the count. */
   read(position: number, target: Buffer): Promise<number>;
@@ -83,12 +123,23 @@ export interface Asset {
 /** Has a small file read along with opening it, and gives at least so much memory for it. */
 export type Prefetch = ((size: number) => Buffer) | undefined;
 
-export interface Backend {
-  // These resolve once every item has been given to the sink. After an abort, the reading ones
-  // resolve at once, and `writeMany` when the writes that had begun have ended.
-  readMany(items: ReadItem[], control: ReadControl, sink: Sink<Content>): Promise<void>;
-  statMany(paths: Path[], control: StatControl, sink: Sink<AnyStats | undefined>): Promise<void>;
-  writeMany(items: WriteItem[], control: WriteControl, sink: Sink<void>): Promise<void>;
+/**
+ * These are done once every item has been given to the sink. After an abort, the reading ones are
+ * done at once, and `writeMany` when the writes that had begun have ended.
+ */
+export interface BatchCalls<Done> {
+  readMany(items: ReadItem[], control: ReadControl, sink: Sink<Content>): Done;
+  statMany(paths: Path[], control: StatControl, sink: Sink<AnyStats | undefined>): Done;
+  writeMany(items: WriteItem[], control: WriteControl, sink: Sink<void>): Done;
+  hashMany(paths: Path[], control: HashControl, sink: Sink<Content>): Done;
+}
 
+export interface Calls<Done> extends BatchCalls<Done> {
+  /** It fails if the root cannot be read. After an abort, it is done at once. */
+  walk(root: Path, control: WalkControl, take: TakePortion): Done;
+}
+
+export interface Backend extends Calls<Promise<void>> {
   openAsset(path: string, prefetch: Prefetch): Promise<Asset>;
+  readonly sync: Calls<void>;
 }

@@ -2,7 +2,7 @@
 import { reasonOfReplacement } from '../host/inspect.js';
 import { lazy } from '../support/lazy.js';
 import { reasonForNode } from './choose.js';
-import type { Backend } from './contract.js';
+import type { Backend, Calls } from './contract.js';
 
 const native = lazy(
   () => (require('./native/index.js') as typeof import('./native/index.js')).nativeBackend,
@@ -12,10 +12,14 @@ const node = lazy(
 );
 
 /** Undefined if it is the native one. */
-export function reasonForNodeBackend(): string | undefined {
-  return reasonForNode() ?? reasonOfReplacement();
+export function reasonForNodeBackend(isSync = false): string | undefined {
+  return reasonForNode() ?? reasonOfReplacement(isSync);
 }
 
 export function backend(): Backend {
   return reasonForNodeBackend() === undefined ? native() : node();
+}
+
+export function syncBackend(): Calls<void> {
+  return (reasonForNodeBackend(true) === undefined ? native() : node()).sync;
 }

@@ -1,12 +1,9 @@
-import type { Abortable } from '../support/abort.js';
-import { forEachIndex } from '../support/concurrency.js';
-
 /** Takes the outcomes of a batch's items. */
 export interface Sink<T> {
   /** A back end stores each result here itself: a call for each would cost more than the result. */
   readonly values: T[];
   fail(index: number, error: unknown): void;
-  /** Counts items whose result or error is in. */
+  /** Counts items whose result or error is in. That of a synchronous call may run user code. */
   ended(count: number): void;
 }
 
@@ -17,20 +14,4 @@ export async function settle<T>(sink: Sink<T>, index: number, work: Promise<T>):
     sink.fail(index, error);
   }
   sink.ended(1);
-}
-
-/** Runs a task for each item, `width` at a time, until `signal` aborts. */
-export function settleEach<Item, T>(
-  items: readonly Item[],
-  width: number,
-  signal: Abortable | undefined,
-  sink: Sink<T>,
-  task: (item: Item, index: number) => Promise<T>,
-  start = 0,
-  end: number = items.length,
-): Promise<void> {
-  return forEachIndex(end - start, width, async (step) => {
-    const index = start + step;
-    if (!signal?.aborted) await settle(sink, index, task(items[index], index));
-  });
 }

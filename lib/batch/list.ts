@@ -1,19 +1,26 @@
 // Reading a batch's list and options, all before any I/O.
-import { checkSignal } from '../support/arguments.js';
+import { checkPath, checkSignal, type Path } from '../support/arguments.js';
 import { checkBoolean, checkObject, type Fields, NO_FIELDS } from '../support/checks.js';
 import { invalidType, outOfRange } from '../support/errors.js';
+import { warnOfUnknown } from '../support/unknown-options.js';
 import type { BatchOptions } from './types.js';
 
 const MAX_ITEMS = 4_000_000;
 /** For a list that is made as we read it, and so is held in memory only on our account. */
 const MAX_GENERATED_BYTES = 2 ** 31;
 
-export function checkOptions(options: unknown): Fields {
-  return options === undefined || options === null ? NO_FIELDS : checkObject(options, 'options');
-}
+export const BATCH_OPTIONS: readonly string[] = ['signal', 'settle', 'onProgress'];
 
-export function checkOptionsOrEncoding(options: unknown): Fields {
-  return typeof options === 'string' ? { encoding: options } : checkOptions(options);
+/** `alone` is the option that may be given as a string, in place of them all. */
+export function checkOptions(
+  options: unknown,
+  call: string,
+  known: readonly string[],
+  alone?: string,
+): Fields {
+  if (options === undefined || options === null) return NO_FIELDS;
+  if (typeof options === 'string' && alone) return { [alone]: options };
+  return warnOfUnknown(checkObject(options, 'options'), call, known);
 }
 
 export function checkBatchOptions({ signal, settle, onProgress }: Fields): BatchOptions {
@@ -94,4 +101,8 @@ export function readList<T>(
     items.push(item);
   }
   return items;
+}
+
+export function readPaths(list: unknown): Path[] {
+  return plainPaths(list) ?? readList(list, 'paths', checkPath, (path) => path.length);
 }

@@ -53,6 +53,7 @@ export class ReadAhead {
   private readonly claims = new Set<Claim>();
   private readonly stopper = new Stopper();
   private filling: Group | undefined = undefined;
+  private groupsBeingRead = 0;
   private filesAhead = 0;
   private bytesAhead = 0;
 
@@ -90,7 +91,18 @@ export class ReadAhead {
         this.grantClaims();
       });
     const control = { encoding: this.encoding, signal: this.stopper, admit };
-    void backend().readMany(group.paths, control, group as Sink<Content>);
+    this.groupsBeingRead++;
+    void backend()
+      .readMany(group.paths, control, group as Sink<Content>)
+      .then(() => {
+        this.groupsBeingRead--;
+        this.flushIfIdle();
+      });
+  }
+
+  /** For paths that come one by one. Those that come during a read make the next group. */
+  flushIfIdle(): void {
+    if (this.groupsBeingRead === 0) this.flush();
   }
 
   /** The oldest entry, if it has ended. */

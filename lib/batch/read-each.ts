@@ -3,10 +3,12 @@ import type { PathLike } from 'node:fs';
 import { checkEncoding, checkPath } from '../support/arguments.js';
 import { onAbort } from '../support/abort.js';
 import { throwIfAborted, withCallerStack } from '../support/errors.js';
-import { checkBatchOptions, checkItem, checkIterable, checkOptionsOrEncoding } from './list.js';
+import { checkBatchOptions, checkItem, checkIterable, checkOptions } from './list.js';
 import { withIndex } from './outcomes.js';
 import { ReadAhead } from './read-ahead.js';
-import type { ReadEachOptions, ReadEachResult } from './types.js';
+import type { Only, ReadEachOptions, ReadEachResult } from './types.js';
+
+const OPTIONS = ['encoding', 'signal', 'settle'];
 
 type Paths = Iterable<unknown> | AsyncIterable<unknown>;
 
@@ -52,18 +54,21 @@ class Feeder {
   }
 
   private async feedAsync(source: AsyncIterable<unknown>): Promise<void> {
+    const { ahead } = this;
     this.awaitsSource = true;
     for await (const item of source) {
       this.awaitsSource = false;
-      await this.feed([item]);
-      if (this.ahead.isStopped) return;
+      if (!ahead.isStopped) this.start(item);
+      ahead.flushIfIdle();
+      if (ahead.isFull && !ahead.isStopped) await ahead.room.wait();
+      if (ahead.isStopped) return;
       this.awaitsSource = true;
     }
   }
 }
 
 async function* readInOrder(source: unknown, options: unknown): AsyncGenerator<object, void> {
-  const fields = checkOptionsOrEncoding(options);
+  const fields = checkOptions(options, 'readEach', OPTIONS, 'encoding');
   const { signal, settle } = checkBatchOptions(fields);
   const ahead = new ReadAhead(checkEncoding(fields.encoding, 'options.encoding'));
   checkIterable(source, 'items', [Symbol.iterator, Symbol.asyncIterator]);
@@ -104,7 +109,7 @@ export function readEach<
   const Options extends BufferEncoding | ReadEachOptions | null | undefined = undefined,
 >(
   items: Iterable<Path> | AsyncIterable<Path>,
-  options?: Options,
+  options?: Only<Options, ReadEachOptions>,
 ): AsyncIterableIterator<ReadEachResult<Path, Options>> {
   const source: unknown = Array.isArray(items) ? items.slice() : items;
   return readInOrder(source, options) as AsyncIterableIterator<ReadEachResult<Path, Options>>;

@@ -1,35 +1,47 @@
 import type { PathLike } from 'node:fs';
 
-import { checkPath } from '../support/arguments.js';
 import type { AnyStats, StatControl } from '../backend/contract.js';
-import { backend } from '../backend/current.js';
 import { checkBoolean } from '../support/checks.js';
 import { withCallerStack } from '../support/errors.js';
-import { checkBatchOptions, checkOptions, plainPaths, readList } from './list.js';
-import { runBatch } from './outcomes.js';
-import type { NoOptions, StatOptions, StatResults } from './types.js';
+import { BATCH_OPTIONS, checkBatchOptions, checkOptions, readPaths } from './list.js';
+import { type Batch, runBatch, runBatchSync } from './outcomes.js';
+import type { List, NoOptions, Only, StatOptions, StatResults } from './types.js';
 
-/** Gives the status of many paths, in input order. */
-export async function statMany<const Options extends StatOptions | null | undefined = NoOptions>(
-  paths: Iterable<PathLike>,
-  options?: Options,
-): Promise<StatResults<Options>> {
-  const fields = checkOptions(options);
-  const batch = checkBatchOptions(fields);
+const OPTIONS = ['bigint', 'followSymlinks', 'throwIfNoEntry', ...BATCH_OPTIONS];
+
+function check(paths: unknown, given: unknown): Batch<AnyStats | undefined> {
+  const fields = checkOptions(given, 'statMany', OPTIONS);
+  const options = checkBatchOptions(fields);
   const control: StatControl = {
     bigint: checkBoolean(fields.bigint, 'options.bigint', false),
     follow: checkBoolean(fields.followSymlinks, 'options.followSymlinks', true),
     throwIfNoEntry: checkBoolean(fields.throwIfNoEntry, 'options.throwIfNoEntry', true),
-    signal: batch.signal,
+    signal: options.signal,
   };
-  const list = plainPaths(paths) ?? readList(paths, 'paths', checkPath, (path) => path.length);
+  const list = readPaths(paths);
+  return {
+    total: list.length,
+    options,
+    start: (calls, sink) => calls.statMany(list, control, sink),
+  };
+}
 
+/** Gives the status of many paths, in input order. */
+export async function statMany<
+  const Options extends StatOptions | null | undefined = NoOptions,
+  Paths extends List<PathLike> = Iterable<PathLike>,
+>(paths: Paths, options?: Only<Options, StatOptions>): Promise<StatResults<Options, Paths>> {
   try {
-    const results = await runBatch<AnyStats | undefined>(list.length, batch, (sink) =>
-      backend().statMany(list, control, sink),
-    );
-    return results as StatResults<Options>;
+    return (await runBatch(check(paths, options))) as StatResults<Options, Paths>;
   } catch (error) {
     throw withCallerStack(error);
   }
+}
+
+/** `statMany`, while the calling thread works and waits. */
+export function statManySync<
+  const Options extends StatOptions | null | undefined = NoOptions,
+  Paths extends List<PathLike> = Iterable<PathLike>,
+>(paths: Paths, options?: Only<Options, StatOptions>): StatResults<Options, Paths> {
+  return runBatchSync(check(paths, options)) as StatResults<Options, Paths>;
 }

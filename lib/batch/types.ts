@@ -36,6 +36,38 @@ export interface StatOptions extends BatchOptions {
   throwIfNoEntry?: boolean;
 }
 
+export interface HashOptions extends BatchOptions {
+  /** Any name that `crypto.createHash` takes. Default: 'sha256'. */
+  algorithm?: string;
+  /** Default: 'hex'. */
+  encoding?: 'hex' | 'base64' | 'base64url' | 'buffer';
+}
+
+export interface WalkOptions {
+  /** Only entries whose path from the root matches are given. Default: all. */
+  include?: string | readonly string[];
+  /** What matches is not given, and a folder that matches is not entered. */
+  exclude?: string | readonly string[];
+  /** Leave out `.git`, and what git ignores. */
+  gitignore?: boolean;
+  /** Default: files. */
+  types?: readonly ('file' | 'directory' | 'symlink' | 'other')[];
+  /** 1 is the root's own entries. */
+  maxDepth?: number;
+  /** A link counts as what it leads to. A loop is not entered twice. */
+  followSymlinks?: boolean;
+  /** Give `{ path, stats }`. */
+  stats?: boolean;
+  bigint?: boolean;
+  /** Give paths from the root, rather than joined to it. */
+  relative?: boolean;
+  /** 'buffer' keeps names that are not UTF-8. */
+  encoding?: 'utf8' | 'utf-8' | 'buffer';
+  /** Called for what cannot be read, and the walk goes on. Without it, the call fails. */
+  onError?: (error: NodeJS.ErrnoException) => void;
+  signal?: AbortSignal;
+}
+
 export type Range = (
   { path: PathLike; fd?: undefined } | { fd: number | FileHandle; path?: undefined }
 ) & {
@@ -62,6 +94,17 @@ export interface BatchError extends NodeJS.ErrnoException {
 /** The options' type where none is inferred, as while TypeScript types an inline `onProgress`. */
 export type NoOptions = Pick<BatchOptions, 'onProgress'>;
 
+/** Options as they were given. A literal with a key that `Known` lacks does not compile. */
+export type Only<Options, Known> = [Exclude<keyof Options, keyof Known>] extends [never]
+  ? Options
+  : Pick<Options, keyof Options & keyof Known>;
+
+/** The empty tuple has an array literal inferred as a tuple. */
+export type List<Item> = Iterable<Item> | [];
+
+/** That of `readFile`, which newer declarations of Node know to have an ArrayBuffer. */
+type Bytes = ReturnType<typeof Buffer.alloc>;
+
 /** An option's type, or undefined where it was left out. */
 type Option<Options, Key extends string> = Options extends object
   ? Key extends keyof Options
@@ -74,25 +117,46 @@ type If<Value, Expected, Then, Else> = Value extends Expected ? Then : Else;
 
 type Content<Options> = Options extends BufferEncoding
   ? string
-  : If<Option<Options, 'encoding'>, BufferEncoding, string, Buffer>;
+  : If<Option<Options, 'encoding'>, BufferEncoding, string, Bytes>;
 
-type Results<Options, T, Unsettled = T[]> = If<
+type TextOrBytes<Options> = If<Option<Options, 'encoding'>, 'buffer', Bytes, string>;
+
+type StatsFor<Options> = If<Option<Options, 'bigint'>, true, BigIntStats, Stats>;
+
+/** One `T` for each item: a tuple for a tuple. */
+type Each<Items, T> = Items extends readonly [unknown, ...unknown[]]
+  ? { -readonly [Index in keyof Items]: T }
+  : T[];
+
+type Results<Options, Items, T, Unsettled = Each<Items, T>> = If<
   Option<Options, 'settle'>,
   true,
-  PromiseSettledResult<T>[],
+  Each<Items, PromiseSettledResult<T>>,
   Unsettled
 >;
 
-export type ReadResults<Options> = Results<Options, Content<Options>>;
+export type ReadResults<Options, Items> = Results<Options, Items, Content<Options>>;
 
-export type WriteResults<Options> = Results<Options, undefined, void>;
+export type WriteResults<Options> = Results<Options, unknown, undefined, void>;
 
-export type StatResults<Options> = Results<
+export type StatResults<Options, Paths> = Results<
   Options,
-  | If<Option<Options, 'bigint'>, true, BigIntStats, Stats>
-  | If<Option<Options, 'throwIfNoEntry'>, false, undefined, never>
+  Paths,
+  StatsFor<Options> | If<Option<Options, 'throwIfNoEntry'>, false, undefined, never>
 >;
+
+export type HashResults<Options, Paths> = Results<Options, Paths, TextOrBytes<Options>>;
 
 export type ReadEachResult<Path, Options> =
   | { path: Path; data: Content<Options>; error?: undefined }
   | If<Option<Options, 'settle'>, true, { path: Path; data?: undefined; error: BatchError }, never>;
+
+/** As `NoOptions`, for an inline `onError`. */
+export type NoWalkOptions = Pick<WalkOptions, 'onError'>;
+
+export type WalkResult<Options> = If<
+  Option<Options, 'stats'>,
+  true,
+  { path: TextOrBytes<Options>; stats: StatsFor<Options> },
+  TextOrBytes<Options>
+>;

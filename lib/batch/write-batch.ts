@@ -1,4 +1,3 @@
-import { backend } from '../backend/current.js';
 import type { WriteItem as CheckedItem, WriteControl } from '../backend/contract.js';
 import type { Sink } from '../backend/outcomes.js';
 import {
@@ -12,9 +11,11 @@ import {
 import { checkBoolean, checkObject, type Fields } from '../support/checks.js';
 import { invalidValue, withCallerStack } from '../support/errors.js';
 import { O_APPEND, O_CREAT, O_TRUNC } from '../support/flags.js';
-import { checkBatchOptions, checkOptionsOrEncoding, readList } from './list.js';
-import { runBatch } from './outcomes.js';
-import type { NoOptions, WriteItem, WriteOptions, WriteResults } from './types.js';
+import { BATCH_OPTIONS, checkBatchOptions, checkOptions, readList } from './list.js';
+import { type Batch, runBatch, runBatchSync } from './outcomes.js';
+import type { NoOptions, Only, WriteItem, WriteOptions, WriteResults } from './types.js';
+
+const OPTIONS = ['encoding', 'mode', 'flag', 'flush', 'mkdir', 'atomic', ...BATCH_OPTIONS];
 
 function checkWriteFlag(flag: unknown, name: string, fallback: number, atomic: boolean): number {
   const flags = checkFlag(flag, name, fallback);
@@ -70,27 +71,48 @@ function inRounds(
   return [places.map((index) => items[index]), barriers, reordered];
 }
 
-/** Writes many files. Items that spell the same path are applied in order. */
-export async function writeBatch<
-  const Options extends BufferEncoding | WriteOptions | null | undefined = NoOptions,
->(items: Iterable<WriteItem>, options?: Options): Promise<WriteResults<Options>> {
-  const fields = checkOptionsOrEncoding(options);
-  const batch = checkBatchOptions(fields);
+function check(items: unknown, given: unknown): Batch<void> {
+  const fields = checkOptions(given, 'writeBatch', OPTIONS, 'encoding');
+  const options = checkBatchOptions(fields);
   const control: Omit<WriteControl, 'barriers'> = {
     mkdir: checkBoolean(fields.mkdir, 'options.mkdir', false),
     atomic: checkBoolean(fields.atomic, 'options.atomic', false),
     encoding: checkEncoding(fields.encoding, 'options.encoding') ?? 'utf8',
     flush: checkBoolean(fields.flush ?? undefined, 'options.flush', false),
-    signal: batch.signal,
+    signal: options.signal,
   };
   const list = readList(items, 'items', itemChecker(fields, control.atomic), weigh);
-  try {
-    const results = await runBatch<void>(list.length, batch, (whole) => {
+  return {
+    total: list.length,
+    options,
+    start(calls, whole) {
       const [ordered, barriers, sink] = inRounds(list, whole);
-      return backend().writeMany(ordered, { ...control, barriers }, sink);
-    });
-    return (batch.settle ? results : undefined) as WriteResults<Options>;
+      return calls.writeMany(ordered, { ...control, barriers }, sink);
+    },
+  };
+}
+
+/** Writes many files. Items that spell the same path are applied in order. */
+export async function writeBatch<
+  const Options extends BufferEncoding | WriteOptions | null | undefined = NoOptions,
+>(
+  items: Iterable<WriteItem>,
+  options?: Only<Options, WriteOptions>,
+): Promise<WriteResults<Options>> {
+  try {
+    const batch = check(items, options);
+    const results = await runBatch(batch);
+    return (batch.options.settle ? results : undefined) as WriteResults<Options>;
   } catch (error) {
     throw withCallerStack(error);
   }
+}
+
+/** `writeBatch`, while the calling thread works and waits. */
+export function writeBatchSync<
+  const Options extends BufferEncoding | WriteOptions | null | undefined = NoOptions,
+>(items: Iterable<WriteItem>, options?: Only<Options, WriteOptions>): WriteResults<Options> {
+  const batch = check(items, options);
+  const results = runBatchSync(batch);
+  return (batch.options.settle ? results : undefined) as WriteResults<Options>;
 }

@@ -119,6 +119,11 @@ const SIGNATURES: Partial<Record<string, Signature>> = {
 
 const DELEGATING: Partial<Record<string, (ask: AskNode) => Signature>> = {
   cp: (ask) => [2, 3, cp(ask), alwaysTwo],
+  glob: (ask) => [
+    1,
+    2,
+    (require('../calls/glob/index.js') as typeof import('../calls/glob/index.js')).globAll(ask),
+  ],
   readdir: (ask) => [1, 2, readdir(ask, walksAsynchronously ? 'levels' : undefined)],
   realpath: (ask) => [1, 2, realpath(ask)],
   rm: (ask) => [1, 2, rm(ask)],

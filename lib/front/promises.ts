@@ -1,15 +1,33 @@
 // What `batchfs` exports: one plain, patchable object with the names of the running Node, and ours.
 import type * as Node from 'node:fs/promises';
 
-import { readBatch } from '../batch/read-batch.js';
+import { hashMany, hashManySync } from '../batch/hash-many.js';
+import { readBatch, readBatchSync } from '../batch/read-batch.js';
 import { readEach } from '../batch/read-each.js';
-import { statMany } from '../batch/stat-many.js';
-import { writeBatch } from '../batch/write-batch.js';
+import { statMany, statManySync } from '../batch/stat-many.js';
+import { walkEach } from '../batch/walk-each.js';
+import { walk, walkSync } from '../batch/walk.js';
+import { writeBatch, writeBatchSync } from '../batch/write-batch.js';
 import { givenPromises, promiseHolder, realFs } from '../host/modules.js';
 import { configure, poolStatus } from './control.js';
 import { PROMISE_NAMES, promiseStandIn } from './stand-ins.js';
 
-const additions = { configure, poolStatus, readBatch, readEach, statMany, writeBatch };
+const additions = {
+  configure,
+  hashMany,
+  hashManySync,
+  poolStatus,
+  readBatch,
+  readBatchSync,
+  readEach,
+  statMany,
+  statManySync,
+  walk,
+  walkEach,
+  walkSync,
+  writeBatch,
+  writeBatchSync,
+};
 
 export type Batchfs = typeof Node & typeof additions;
 

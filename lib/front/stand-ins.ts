@@ -3,7 +3,7 @@ import type { Attempt as CallbackAttempt } from '../callbacks/pooled.js';
 import { type AnyFunction, DISPLACED, type Functions } from '../host/modules.js';
 import { inEffect, isNodesOwn } from '../host/own.js';
 import type { ChunkReader } from '../host/streams.js';
-import type { Attempt as PromiseAttempt } from '../promises/reply.js';
+import type { Attempt as PromiseAttempt } from '../promises/pooled.js';
 import { lazy } from '../support/lazy.js';
 import { inPlaceOf } from '../support/likeness.js';
 import { type Face, Route } from './route.js';
@@ -11,9 +11,9 @@ import { type Face, Route } from './route.js';
 /** `opendir` is not pooled, but some of its arguments must be defused. */
 // prettier-ignore
 export const PROMISE_NAMES: readonly string[] = [
-  'access', 'appendFile', 'chmod', 'chown', 'copyFile', 'cp', 'lchown', 'link', 'lstat', 'lutimes',
-  'mkdir', 'mkdtemp', 'open', 'opendir', 'readFile', 'readdir', 'readlink', 'realpath', 'rename',
-  'rm', 'rmdir', 'stat', 'statfs', 'symlink', 'truncate', 'unlink', 'utimes', 'writeFile',
+  'access', 'appendFile', 'chmod', 'chown', 'copyFile', 'cp', 'glob', 'lchown', 'link', 'lstat',
+  'lutimes', 'mkdir', 'mkdtemp', 'open', 'opendir', 'readFile', 'readdir', 'readlink', 'realpath',
+  'rename', 'rm', 'rmdir', 'stat', 'statfs', 'symlink', 'truncate', 'unlink', 'utimes', 'writeFile',
 ];
 // prettier-ignore
 export const CALLBACK_NAMES: readonly string[] = [

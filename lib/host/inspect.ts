@@ -1,7 +1,7 @@
 // Whether node:fs still shows the kernel's files. Where it does not, native calls would go around it.
 import { binding } from './binding.js';
 import { type Functions, givenFs, givenPromises, realFs } from './modules.js';
-import { beneathWrappers, canTellNodesOwn, isNodesOwn, sourceOf } from './own.js';
+import { beneathWrappers, canTellNodesOwn, isNodesOwn, type NodeModule, sourceOf } from './own.js';
 
 function reasonForNoAddon(): string | undefined {
   const { bun, deno } = process.versions;
@@ -59,30 +59,39 @@ export function reasonToStepAside(): string | undefined {
   return undefined;
 }
 
-/** What the batch calls and the server stand for, with the function last found to be Node's own. */
-const stoodFor = new Map<string, unknown>(
-  ['readFile', 'writeFile', 'stat', 'lstat', 'open', 'mkdir', 'rename', 'readdir'].map((name) => [
-    name,
-    null,
-  ]),
+/** What the batch calls and the server stand for. The synchronous twins stand for these names' twins. */
+const STOOD_FOR = ['readFile', 'writeFile', 'stat', 'lstat', 'open', 'mkdir', 'rename', 'readdir'];
+
+/** Gives the first of the names whose function is not Node's own at this moment. */
+function watcherOf(holder: object, module: NodeModule, names: string[]): () => string | undefined {
+  const lastOwn: unknown[] = names.map(() => null);
+  return () =>
+    names.find((name, at) => {
+      const fn = (holder as Functions)[name];
+      if (fn !== lastOwn[at] && !isNodesOwn(beneathWrappers(fn), module, name)) return true;
+      lastOwn[at] = fn;
+      return false;
+    });
+}
+
+const findReplaced = watcherOf(givenPromises, 'internal/fs/promises', STOOD_FOR);
+const findReplacedSync = watcherOf(
+  givenFs,
+  'fs',
+  STOOD_FOR.map((name) => `${name}Sync`),
 );
 
 /** Why those must call node:fs, though single calls of other functions need not. */
-export function reasonOfReplacement(): string | undefined {
-  for (const [name, known] of stoodFor) {
-    const fn = (givenPromises as unknown as Functions)[name];
-    if (fn === known) continue;
-    if (!isNodesOwn(beneathWrappers(fn), 'internal/fs/promises', name)) {
-      return `fs.promises.${name} is replaced`;
-    }
-    stoodFor.set(name, fn);
-  }
-  return undefined;
+export function reasonOfReplacement(isSync: boolean): string | undefined {
+  const name = isSync ? findReplacedSync() : findReplaced();
+  return name && `fs.${isSync ? '' : 'promises.'}${name} is replaced`;
 }
 
 /** Whether node:fs may lead elsewhere than to the kernel, rather than merely be out of our reach. */
-export function showsOtherFiles(): boolean {
-  return outOfReach === undefined && (reasonToStepAside() ?? reasonOfReplacement()) !== undefined;
+export function showsOtherFiles(isSync: boolean): boolean {
+  return (
+    outOfReach === undefined && (reasonToStepAside() ?? reasonOfReplacement(isSync)) !== undefined
+  );
 }
 
 /**

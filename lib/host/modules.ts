@@ -27,14 +27,6 @@ export function promiseHolder(name: string): Functions {
   return firstWith(name, [mocked, givenFs.promises, realFs.promises]);
 }
 
-/** Looks each function up as it is used. */
-export const hostPromises = new Proxy({} as typeof Fs.promises, {
-  get(_, name: string) {
-    const holder = promiseHolder(name);
-    return (...args: unknown[]) => holder[name](...args);
-  },
-});
-
 /** On a stand-in, of any copy of the package: the function that it was made for. */
 export const DISPLACED: unique symbol = Symbol.for('batchfs.displaced');
 

@@ -38,6 +38,11 @@ export function isNodesOwn(fn: unknown, module: NodeModule, name: string): fn is
     : text.startsWith(source, place);
 }
 
+/** Empty if this Node has no such module. */
+export function textOf(module: NodeModule): string {
+  return texts()[module] ?? '';
+}
+
 export function canTellNodesOwn(): boolean {
   return texts().fs !== undefined;
 }

@@ -16,6 +16,9 @@ export const keepsSlashInCopiedLinks: boolean = isFrom(26, 9);
 /** Before, the recursive `fs.readdir` calls back before it returns. */
 export const walksAsynchronously: boolean = isFrom(22, 13);
 
+/** The results of `glob` changed from one release to the next before these. */
+export const hasSettledGlob: boolean = minor >= ({ 22: 22, 24: 16, 26: 10 }[major] ?? Infinity);
+
 /** For when `statSync` cannot be asked. */
 export const statExcusesNotADirectory: boolean = major >= 22;
 

@@ -3,7 +3,7 @@
 export { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 export { Buffer } from 'node:buffer';
 export { EventEmitter, on } from 'node:events';
-export { dirname, isAbsolute, join, resolve, sep } from 'node:path';
+export { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 export { clearTimeout, setTimeout } from 'node:timers';
 export { fileURLToPath } from 'node:url';
 export {

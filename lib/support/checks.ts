@@ -1,5 +1,5 @@
 // Checks of plain values. Each `check` returns its argument, typed, or throws Node's kind of error.
-import { invalidType, outOfRange } from './errors.js';
+import { invalidType, invalidValue, outOfRange } from './errors.js';
 
 export type Fields = Readonly<Record<string, unknown>>;
 
@@ -21,6 +21,11 @@ export function checkBoolean(value: unknown, name: string, fallback: boolean): b
   if (value === undefined) return fallback;
   if (typeof value !== 'boolean') throw invalidType(name, 'a boolean', value);
   return value;
+}
+
+export function checkOneOf<const Choice>(value: unknown, name: string, choices: Choice[]): Choice {
+  if (choices.includes(value as Choice)) return value as Choice;
+  throw invalidValue(name, `one of '${choices.join("', '")}'`, value);
 }
 
 export function isIntegerWithin(value: unknown, min: number, max: number): value is number {

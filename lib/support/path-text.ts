@@ -2,16 +2,23 @@ import { Buffer, isAbsolute, join, sep } from './builtins.js';
 
 export type Path = string | Buffer;
 
+const BEYOND_ASCII = /[\x80-\uffff]/;
+
 /** Lets node:path work on any path without loss: as text with one character for each byte. */
 export function toByteText(path: Path): string {
-  return Buffer.from(path).toString('latin1');
+  const isSame = typeof path === 'string' && !BEYOND_ASCII.test(path);
+  return isSame ? path : Buffer.from(path).toString('latin1');
+}
+
+/** Bytes that are not UTF-8 become replacement characters. */
+export function decodeByteText(text: string): string {
+  return BEYOND_ASCII.test(text) ? Buffer.from(text, 'latin1').toString() : text;
 }
 
 /** Text again where that loses nothing, since a mocked node:fs may take no other kind of path. */
 export function fromByteText(text: string): Path {
-  const bytes = Buffer.from(text, 'latin1');
-  const decoded = bytes.toString();
-  return decoded.includes('\ufffd') ? bytes : decoded;
+  const decoded = decodeByteText(text);
+  return decoded.includes('\ufffd') ? Buffer.from(text, 'latin1') : decoded;
 }
 
 export function isRelative(path: Path): boolean {

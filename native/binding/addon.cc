@@ -1,10 +1,12 @@
 // What the addon exports: the numbers that both languages share, and the Engine class.
 #include "binding/engine.h"
+#include "binding/host/openssl.h"
 #include "binding/host/symbols.h"
 #include "binding/host/user_code.h"
 #include "ops/files/stat.h"
 #include "ops/files/write.h"
 #include "ops/trees/copy.h"
+#include "ops/trees/walk.h"
 
 namespace batchfs {
 namespace {
@@ -57,6 +59,14 @@ std::string describe() {
       {"errorOnExist", kErrorOnExist},
       {"verbatimLinks", kVerbatimLinks},
       {"keepsSlash", kKeepsSlash},
+      {"file", kGivesFiles},
+      {"directory", kGivesFolders},
+      {"symlink", kGivesLinks},
+      {"other", kGivesOthers},
+      {"followsLinks", kFollowsLinks},
+      {"withStats", kWithStats},
+      {"bigint", kBigint},
+      {"gitignore", kGitignore},
   };
   const auto quoted = [](const char* name) { return '"' + std::string(name) + '"'; };
   std::string json = R"({"layout":{)";
@@ -91,6 +101,12 @@ Napi::Value working_folder(const Napi::CallbackInfo& info) {
   return Napi::String::New(info.Env(), WorkingFolder::current());
 }
 
+Napi::Value hash_number(const Napi::CallbackInfo& info) {
+  const std::optional<size_t> number = find_hash(info[0].As<Napi::String>());
+  return number ? Napi::Number::New(info.Env(), static_cast<double>(*number))
+                : info.Env().Undefined();
+}
+
 Napi::Object describe_allowance(Napi::Env env) {
   const Allowance allowance = allowance_of(platform::limits());
   Napi::Object fields = Napi::Object::New(env);
@@ -113,6 +129,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   napi_create_function(env, "invoke", NAPI_AUTO_LENGTH, invoke, nullptr, &invoker);
   exports.Set("invoke", invoker);
   exports.Set("allowance", describe_allowance(env));
+  exports.Set("findHash", Napi::Function::New<hash_number>(env));
   exports.Set("trustHost", Napi::Function::New<trust_host>(env));
   exports.Set("workingFolder", Napi::Function::New<working_folder>(env));
   exports.Set("Engine", Engine::define(env));

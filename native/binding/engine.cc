@@ -76,6 +76,7 @@ Napi::Function Engine::define(Napi::Env env) {
                          InstanceMethod<&Engine::start_batch>("startBatch"),
                          InstanceMethod<&Engine::feed>("feed"),
                          InstanceMethod<&Engine::resume>("resume"),
+                         InstanceMethod<&Engine::work_here>("workHere"),
                          InstanceMethod<&Engine::collect>("collect"),
                          InstanceMethod<&Engine::arena_block>("arenaBlock"),
                          InstanceMethod<&Engine::copy_answer>("copyAnswer"),
@@ -142,7 +143,8 @@ Napi::Value Engine::shared_memory(const Info& info) {
 Napi::Value Engine::payloads(const Info& info) {
   return or_throw(info, [&](Napi::Env env) {
     const uint64_t first = integer(info[0]) / kSlotsPerGroup * kSlotsPerGroup;
-    if (first > context_->slots()) throw Napi::RangeError::New(env, "No such slot");
+    if (first > context_->slots() || first >= kMaxSlots)
+      throw Napi::RangeError::New(env, "No such slot");
     if (first == context_->slots()) context_->add_group();
     return expose(env, pool_, &pool_->area.payload(first), sizeof(Payload) * kSlotsPerGroup);
   });
@@ -245,6 +247,25 @@ Napi::Value Engine::feed(const Info& info) {
 
 void Engine::resume(const Info& info) {
   if (RowJob* const job = attachment(info).job) pool_->resume(*job);
+}
+
+// The original async_syscall_wakeup: the caller waits until results are in, and here it works too.
+// The slot is in neither ring, so no other request's result is touched.
+Napi::Value Engine::work_here(const Info& info) {
+  const SlotIndex index = slot_index(info);
+  const auto end_with = [&](double ret) {
+    pool_->area.slot(index).ret = ret;
+    return Napi::Boolean::New(info.Env(), false);
+  };
+  if (pool_->area.begin(index)) {
+    const Outcome outcome = pool_->execute(index);
+    if (outcome.job == nullptr) return end_with(outcome.ret);
+    pool_->jobs.open(*outcome.job, true);
+  } else if (RowJob* const job = attachment(info).job) {
+    if (pool_->jobs.await(*job)) return end_with(job->finish());
+    pool_->help(*job);
+  }
+  return Napi::Boolean::New(info.Env(), true);
 }
 
 Napi::Value Engine::collect(const Info& info) {

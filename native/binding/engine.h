@@ -42,6 +42,7 @@ class Engine final : public Napi::ObjectWrap<Engine>, private LoopLink::Client {
   Napi::Value start_batch(const Info& info);
   Napi::Value feed(const Info& info);
   void resume(const Info& info);
+  Napi::Value work_here(const Info& info);
   Napi::Value collect(const Info& info);
   Napi::Value arena_block(const Info& info);
   void copy_answer(const Info& info);

@@ -186,10 +186,11 @@ void Pool::report_progress() {
 
 void Pool::help(Job& job) {
   struct : Turn {
-    bool goes_on() override { return true; }
-  } endless;
+    bool goes_on() override { return ++steps < kStepsPerTurn; }
+    uint32_t steps = 0;
+  } turn;
   if (!jobs.join(job)) return;
-  job.work(endless);
+  job.work(turn);
   if (jobs.leave(job)) area.complete(job.slot(), job.finish());
 }
 

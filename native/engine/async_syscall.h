@@ -31,7 +31,7 @@ struct Pool : std::enable_shared_from_this<Pool> {
   void resume(Job& job);
   // Brings the request_thread back, to look at jobs that have not completed.
   void report_progress();
-  // Takes steps of a job on the request_thread, until there are none.
+  // Takes one turn at a job on the request_thread.
   void help(Job& job);
 
   RequestArea area;

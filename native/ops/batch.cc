@@ -182,6 +182,18 @@ bool Batch::take_shared_step(const SharedSteps* only) {
   return true;
 }
 
+Batch::LongStep::LongStep(Batch& batch) : batch_(batch) {
+  Pool& pool = batch_.request_.context.pool;
+  batch_.most_long_steps_ = pool.crew.settings().threads;
+  ++batch_.long_steps_;
+  pool.resume(batch_);
+}
+
+Batch::LongStep::~LongStep() {
+  --batch_.long_steps_;
+  batch_.request_.context.pool.resume(batch_);
+}
+
 bool Batch::collect(Rows& rows, size_t enough) {
   const std::lock_guard lock(mutex_);
   free_slice();  // Moves `unclaimed_` past what may be erased.
@@ -198,7 +210,7 @@ bool Batch::collect(Rows& rows, size_t enough) {
 
 bool Batch::has_steps() noexcept {
   const std::lock_guard lock(mutex_);
-  return free_slice() != nullptr || !shared_.empty();
+  return long_steps_ < most_long_steps_ && (free_slice() != nullptr || !shared_.empty());
 }
 
 bool Batch::is_done() noexcept {

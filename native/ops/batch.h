@@ -29,6 +29,19 @@ class Batch final : public RowJob {
   // have no item left. `step` must not throw.
   void share(size_t count, const std::function<void(size_t)>& step);
 
+  // Marks an item that will keep a core busy for long. From outside it looks blocked, but no more
+  // threads should come to the batch than there are cores for such items.
+  class LongStep {
+   public:
+    explicit LongStep(Batch& batch);
+    LongStep(const LongStep&) = delete;
+    LongStep& operator=(const LongStep&) = delete;
+    ~LongStep();
+
+   private:
+    Batch& batch_;
+  };
+
   bool collect(Rows& rows, size_t enough) override;
   void work(Turn& turn) noexcept override;
   bool has_steps() noexcept override;
@@ -70,6 +83,8 @@ class Batch final : public RowJob {
   const Operation& operation_;
   const size_t count_;
   std::atomic<bool> is_out_of_memory_{false};
+  std::atomic<uint32_t> long_steps_{0};
+  std::atomic<uint32_t> most_long_steps_{UINT32_MAX};
 
   std::mutex mutex_;
   std::list<Slice> slices_;  // Until their rows have been collected.

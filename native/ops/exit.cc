@@ -77,7 +77,7 @@ void see_through(Context& context, SlotIndex index) {
     if (job != nullptr) pool.help(*job);
     const auto threads = job == nullptr ? 1 : pool.jobs.threads_awaited(*job);
     if (threads == threads_at_streams(context, index)) return;
-    std::this_thread::sleep_for(kExitNap);
+    if (threads) std::this_thread::sleep_for(kExitNap);
   }
 }
 

@@ -6,7 +6,7 @@
 // The cheapest system call there is: it tests and times the transport alone.
 OPERATION(getpid,        (Call&),                                  0, kCount,      kReads)
 
-// files/read.cc, files/write.cc, files/asset.cc
+// files/read.cc, files/write.cc, files/asset.cc, files/hash.cc
 OPERATION(read_file,     (Call&, int64_t position, int64_t length, bool in_arena, int flags,
                           size_t most_bytes),                      1, kContent,    kReads)   // or fd
 OPERATION(read,          (Call&, int64_t position, size_t length), 0, kBytes,      kReads)
@@ -14,6 +14,7 @@ OPERATION(write_file,    (Call&, int flags, mode_t mode, uint32_t options),
                                                                    1, kCount,      kWrites)  // or fd
 OPERATION(write,         (Call&, int64_t position),                0, kCount,      kWrites)
 OPERATION(open_asset,    (Call&, size_t most_bytes),               1, kAsset,      kReads)
+OPERATION(hash_file,     (Call&, size_t algorithm),                1, kBytes,      kReads)
 
 // files/open.cc
 OPERATION(open,          (Call&, int flags, mode_t mode),          1, kCount,      kReads)
@@ -54,4 +55,6 @@ OPERATION(list_tree,     (Call&, bool with_types, bool follows_links, bool last_
                                                                    1, kRows,       kReads)
 OPERATION(remove_tree,   (Call&, bool recursive, bool force),      1, kRows,       kChanges)
 OPERATION(copy_tree,     (Call&, int mode, uint32_t options),      2, kRows,       kChanges)
+OPERATION(walk,          (Call&, uint32_t options, uint32_t max_depth),
+                                                                   1, kRows,       kReads)
 // clang-format on

@@ -23,7 +23,7 @@ test('bench times every readable file, counts the rest, and writes nothing', asy
     read: { batchfs: { ratio: 1 } },
   });
   expect((await runNode([CLI, 'bench', at('sub')])).stdout).toMatch(
-    /read +batchfs .* ms .*█.*same bytes/s,
+    /walk +batchfs .*read +batchfs .* ms .*█.*hash +batchfs .*same bytes/s,
   );
   expect(snapshot(at('sub'))).toEqual(before);
 });

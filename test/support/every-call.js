@@ -61,6 +61,9 @@ function promiseCalls() {
     () => b.readBatch([...Array(3000).fill('dir/sub/x'), ...Array(99).fill('file'), 'large']),
     () => b.readEach(['large']).next(),
     () => b.statMany(['file']),
+    () => b.hashMany(['file', 'large']),
+    () => b.walk('.', { gitignore: true, stats: true, followSymlinks: true }),
+    () => b.walkEach('dir').next(),
     () => b.writeBatch([{ path: 'w/x', data: '' }], { atomic: true, mkdir: true, flush: true }),
   ];
 }

@@ -18,6 +18,8 @@ const TREE = {
 
 /** These leave the large file out of the others' trees, which are made thousands of times. */
 const withLarge = (call) => Object.assign(call, { extra: { large: LARGE } });
+const RULES = { '.git/info/exclude': 'small', '.gitignore': 'b', 'old/.gitignore': 'kept' };
+const withRules = (call) => Object.assign(call, { extra: RULES });
 /** It gives a count, which may be short. */
 const once = (call) => Object.assign(call, { mayBeShort: true });
 const atomic = (call) => Object.assign(call, { isAtomic: true });
@@ -119,6 +121,19 @@ const BATCHES = [
   (b) => b.writeBatch(items('dir/new/file'), { mkdir: true, flush: true }),
   atomic((b) => b.writeBatch(items('dir/l', 'new'), { atomic: true, flush: true })),
   atomic((b) => b.writeBatch(items('new'), { atomic: true, flag: 'wx' })),
+  (b) => b.hashMany(['small', 'medium', ...BESIDE]),
+  (b) => b.walk('.', { stats: true, followSymlinks: true }),
+  withRules((b) => b.walk('.', { gitignore: true })),
+  withRules((b) => collect(b.walkEach('dir', { gitignore: true }))),
+];
+
+const SYNCHRONOUS = [
+  withLarge((b) => b.readBatchSync(['small', 'large', ...BESIDE])),
+  (b) => b.statManySync(['small', 'none'], { throwIfNoEntry: false }),
+  (b) => b.writeBatchSync(items('old/a', 'dir/new/file'), { mkdir: true, flush: true }),
+  atomic((b) => b.writeBatchSync(items('dir/l', 'new'), { atomic: true, flush: true })),
+  (b) => b.hashManySync(['small', 'medium']),
+  withRules((b) => b.walkSync('.', { gitignore: true, stats: true })),
 ];
 
 /** Counts the callbacks of each call, which a promise would hide. */
@@ -167,10 +182,15 @@ const FACES = {
     calls: [
       ...ON_PATHS,
       pipe,
+      ...(require('node:fs').glob ? [(fs) => fs.glob(['**/b', 'old/a'])] : []),
       ...ON_DESCRIPTORS.map((call) => opening(call, (fs, fd) => fs.close(fd), call)),
     ],
   },
-  batches: { api: (module) => module.promises, calls: BATCHES, isOursAlone: true },
+  batches: {
+    api: (module) => module.promises,
+    calls: [...BATCHES, ...SYNCHRONOUS],
+    isOursAlone: true,
+  },
 };
 
 module.exports = { FACES, TREE };

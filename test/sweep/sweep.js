@@ -53,9 +53,9 @@ async function attempt(call, api, rule) {
   makeTree(call.extra);
   const open = descriptors();
   inject(rule);
-  const [{ value, reason }] = await Promise.allSettled([call(api)]);
-  // readEach does not wait for what it has read ahead.
-  if (String(call).includes('readEach')) await until(() => batchfs.poolStatus().inFlight === 0);
+  const [{ value, reason }] = await Promise.allSettled([(async () => call(api))()]);
+  // These do not wait for what they have read ahead.
+  if (/readEach|walkEach/.test(call)) await until(() => batchfs.poolStatus().inFlight === 0);
   const log = stopInjecting();
   return { value: plain(value), reason, log, leaked: descriptors() - open };
 }

@@ -8,6 +8,7 @@ import { packPaths, type Slot } from '../../area/slot.js';
 import { systemError } from '../../host/system-error.js';
 import { type Abortable, onAbort } from '../../support/abort.js';
 import { Buffer } from '../../support/builtins.js';
+import { ignore } from '../../support/errors.js';
 import type { Path } from '../../support/path-text.js';
 import { Queue } from '../../support/queue.js';
 import type { Sink } from '../outcomes.js';
@@ -67,7 +68,7 @@ export class Batch<T> extends Request {
   constructor(
     private readonly plan: BatchPlan<T>,
     private readonly sink: Sink<T>,
-    private readonly onEnd: () => void,
+    private readonly onEnd: () => void = ignore,
   ) {
     super(0);
     this.operation = operationNamed(plan.name);
@@ -124,6 +125,7 @@ export class Batch<T> extends Request {
     const hasMore = takeRows(slot, this);
     counters.completed += this.ended - before;
     if (this.settled > 0) this.sink.ended(this.settled);
+    if (this.plan.signal?.aborted) this.stop(slot); // A synchronous call's onProgress may have done it.
     for (let slice; (slice = this.slices.peek()) && slice.end <= this.ended; this.slices.shift()) {
       this.bytesAhead -= slice.bytes;
     }
@@ -222,4 +224,14 @@ export async function runBatch<T>(plan: BatchPlan<T>, sink: Sink<T>): Promise<vo
     if (plan.signal && batch.isPending) stopWatching = onAbort(plan.signal, () => batch.abort());
   });
   stopWatching?.();
+}
+
+export function runBatchSync<T>(plan: BatchPlan<T>, sink: Sink<T>): void {
+  if (plan.paths.length === 0) return;
+  const batch = new Batch(plan, sink);
+  try {
+    pool().runHere(batch);
+  } catch (error) {
+    batch.fail(error);
+  }
 }

@@ -10,6 +10,7 @@ import type { Path } from '../../support/path-text.js';
 import {
   type AnyStats,
   type Backend,
+  type Calls,
   isHandle,
   isRange,
   type ReadItem,
@@ -17,10 +18,12 @@ import {
   type WriteControl,
   type WriteItem,
 } from '../contract.js';
+import type { Sink } from '../outcomes.js';
 import { openAsset } from './asset.js';
-import { type BatchPlan, runBatch } from './batch.js';
+import { type BatchPlan, runBatch, runBatchSync } from './batch.js';
 import { readPlan } from './read-many.js';
 import { NO_DESCRIPTOR } from './request.js';
+import { hasRoomForPacedWalk, walk, walkSync } from './walk.js';
 
 const { layout } = addon();
 const node = lazy(
@@ -67,19 +70,43 @@ const isOnHandle = (item: ReadItem): boolean => isRange(item) && isHandle(item.s
 /** Its copy would hold up the event loop. */
 const isTooLong = ({ data }: WriteItem): boolean =>
   (typeof data === 'string' ? data.length : data.size) > BUDGET_BYTES;
+/** Stats of that kind cannot be built while a stub hides their class. */
+const lacksClass = ({ bigint }: { bigint: boolean }): boolean => bigint && !knowsSampledClasses();
+
+function calls<Done>(
+  run: <T>(plan: BatchPlan<T>, sink: Sink<T>) => Done,
+  walkTree: Calls<Done>['walk'],
+  onNode: () => Calls<Done>,
+): Calls<Done> {
+  return {
+    readMany: (items, control, sink) =>
+      items.some(isOnHandle)
+        ? onNode().readMany(items, control, sink)
+        : run(readPlan(items, control, sink), sink),
+    statMany: (paths, control, sink) =>
+      lacksClass(control)
+        ? onNode().statMany(paths, control, sink)
+        : run(statPlan(paths, control), sink),
+    writeMany: (items, control, sink) =>
+      items.some(isTooLong)
+        ? onNode().writeMany(items, control, sink)
+        : run(writePlan(items, control), sink),
+    hashMany(paths, control, sink) {
+      const { algorithm, encoding: format, signal } = control;
+      const number = addon().findHash(algorithm);
+      return number === undefined
+        ? onNode().hashMany(paths, control, sink)
+        : run({ name: 'hash_file', args: [number], paths, signal, format }, sink);
+    },
+    walk: (root, control, take) =>
+      lacksClass(control) || (control.isPaced && !hasRoomForPacedWalk())
+        ? onNode().walk(root, control, take)
+        : walkTree(root, control, take),
+  };
+}
 
 export const nativeBackend: Backend = {
-  readMany: (items, control, sink) =>
-    items.some(isOnHandle)
-      ? node().readMany(items, control, sink)
-      : runBatch(readPlan(items, control, sink), sink),
-  statMany: (paths, control, sink) =>
-    control.bigint && !knowsSampledClasses()
-      ? node().statMany(paths, control, sink)
-      : runBatch(statPlan(paths, control), sink),
-  writeMany: (items, control, sink) =>
-    items.some(isTooLong)
-      ? node().writeMany(items, control, sink)
-      : runBatch(writePlan(items, control), sink),
+  ...calls(runBatch, walk, node),
   openAsset,
+  sync: calls(runBatchSync, walkSync, () => node().sync),
 };

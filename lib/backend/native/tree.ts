@@ -10,7 +10,7 @@ export interface TreePlan<T> extends Extras<T> {
   /** The row is valid only meanwhile. */
   readonly onRow?: (row: Result) => void;
   /** A failure below the root names its path from there, which this makes Node's error. */
-  readonly toError: (result: Result, fromRoot: Buffer) => Error;
+  readonly toError?: (result: Result, fromRoot: Buffer) => Error;
 }
 
 export class TreeRequest<T> extends SingleRequest<T> {
@@ -52,7 +52,7 @@ export class TreeRequest<T> extends SingleRequest<T> {
   }
 
   protected override errorOf(result: Result): Error {
-    return this.plan.toError(result, result.ownBytes());
+    return this.plan.toError?.(result, result.ownBytes()) ?? super.errorOf(result);
   }
 }
 

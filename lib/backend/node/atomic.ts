@@ -1,16 +1,16 @@
 // Replaces a file so that readers, and a crash, find all of the old content or all of the new.
 import type { Stats } from 'node:fs';
-import type { FileHandle } from 'node:fs/promises';
 
-import { hostPromises } from '../../host/modules.js';
+import { systemError, warnNotSynced } from '../../host/system-error.js';
 import { crypto, dirname, getSystemErrorMap, isAbsolute, sep } from '../../support/builtins.js';
-import { closingAfter } from '../../support/concurrency.js';
 import { codeOf, ignore } from '../../support/errors.js';
 import { O_EXCL } from '../../support/flags.js';
 import { fromByteText, type Path, toByteText } from '../../support/path-text.js';
-import { systemError, warnNotSynced } from '../../host/system-error.js';
 import type { WriteItem } from '../contract.js';
 import { meansUnsupported, openFolder, parentOf, unlessUnsupported } from './folders.js';
+import { closingAfter, type File, type Io } from './io.js';
+import { catching, type Steps } from './steps.js';
+import { writeAll } from './transfer.js';
 
 const MAX_LINKS = 40;
 const SET_USER_ID = 0o4000;
@@ -26,100 +26,106 @@ function refuse(code: string): never {
   throw Object.assign(new Error(code), { code });
 }
 
-function lstatIfExists(path: Path): Promise<Stats | undefined> {
-  return hostPromises.lstat(path).catch((error: unknown) => {
+function lstatIfExists(io: Io, path: Path): Steps<Stats | undefined> {
+  return catching(io.lstat(path) as Steps<Stats>, (error) => {
     if (codeOf(error) !== 'ENOENT') throw error;
     return undefined;
   });
 }
 
 /** Follows symlinks as `open` would, so that the file is replaced and a link to it stays. */
-async function findTarget(path: Path, exclusive: boolean): Promise<{ target: Path; old?: Stats }> {
+function* findTarget(io: Io, path: Path, exclusive: boolean): Steps<{ target: Path; old?: Stats }> {
   let target = path;
   for (let links = 0; links <= MAX_LINKS; links++) {
     const text = toByteText(target);
     if (text === '') refuse('ENOENT');
     if (text.endsWith('/') || text.endsWith(sep)) refuse('EISDIR');
-    const old = await lstatIfExists(target);
+    const old = yield* lstatIfExists(io, target);
     if (!old) return { target };
     if (exclusive) refuse('EEXIST');
     if (old.isFile()) return { target, old };
     // Renaming over a device or a FIFO would destroy it.
     if (!old.isSymbolicLink()) refuse(old.isDirectory() ? 'EISDIR' : 'EINVAL');
-    const link = toByteText(await hostPromises.readlink(target, 'buffer'));
+    const link = toByteText(yield* io.readlink(target, 'buffer'));
     target = fromByteText(isAbsolute(link) ? link : dirname(text) + sep + link);
   }
   return refuse('ELOOP');
 }
 
 /** Not everyone may give a file away, yet a member of its group may keep that. */
-async function inherit(file: FileHandle, old: Stats): Promise<void> {
+function* inherit(file: File, old: Stats): Steps<void> {
   const unlessRefused = (error: unknown): true => {
     if (!meansUnsupported(error) && !['EACCES', 'EDQUOT'].includes(codeOf(error) ?? ''))
       throw error;
     return true;
   };
-  if (await file.chown(old.uid, old.gid).catch(unlessRefused))
-    await file.chown(-1, old.gid).catch(unlessRefused);
+  if (yield* catching(file.chown(old.uid, old.gid), unlessRefused))
+    yield* catching(file.chown(-1, old.gid), unlessRefused);
   let mode = old.mode & 0o7777;
   if (mode & (SET_USER_ID | SET_GROUP_ID)) {
-    const { uid, gid } = await file.stat();
+    const { uid, gid } = yield* file.stat();
     if (uid !== old.uid) mode &= ~SET_USER_ID;
     if (gid !== old.gid) mode &= ~SET_GROUP_ID;
   }
-  await file.chmod(mode).catch(unlessUnsupported);
+  yield* catching(file.chmod(mode), unlessUnsupported);
+}
+
+function* prepare(
+  file: File,
+  bytes: () => Uint8Array,
+  old: Stats | undefined,
+  flush: boolean,
+): Steps<void> {
+  yield* writeAll(file, bytes);
+  if (old) yield* inherit(file, old);
+  if (flush) yield* file.sync();
 }
 
 /** Unlike rename, link refuses a name that has appeared meanwhile. Without links, we can only look. */
-async function publishAsNew(temporary: Path, target: Path): Promise<void> {
+function* publishAsNew(io: Io, temporary: Path, target: Path): Steps<void> {
   try {
-    await hostPromises.link(temporary, target);
+    yield* io.link(temporary, target);
   } catch (error) {
     if (!meansUnsupported(error)) throw error;
-    if (await lstatIfExists(target)) refuse('EEXIST');
-    return await hostPromises.rename(temporary, target);
+    if (yield* lstatIfExists(io, target)) refuse('EEXIST');
+    return yield* io.rename(temporary, target);
   }
-  await hostPromises.unlink(temporary).catch(ignore);
+  yield* catching(io.unlink(temporary), ignore);
 }
 
-export async function writeAtomically(
+export function* writeAtomically(
+  io: Io,
   path: Path,
   item: WriteItem,
   bytes: () => Uint8Array,
   flush: boolean,
-): Promise<void> {
-  const asFailedOpen = (error: unknown): never => {
-    throw failedOpen(codeOf(error), item.path) ?? error;
-  };
+): Steps<void> {
+  const asOpen = <T>(steps: Steps<T>): Steps<T> =>
+    catching(steps, (error) => {
+      throw failedOpen(codeOf(error), item.path) ?? error;
+    });
   const exclusive = (item.flags & O_EXCL) !== 0;
-  const { target, old } = await findTarget(path, exclusive).catch(asFailedOpen);
+  const { target, old } = yield* asOpen(findTarget(io, path, exclusive));
   const temporary = fromByteText(
     `${dirname(toByteText(target))}${sep}.batchfs-${crypto().randomUUID()}.tmp`,
   );
   // Opened first, because once the file is replaced, nothing may fail.
-  const folder = flush ? await openFolder(parentOf(target)).catch(asFailedOpen) : undefined;
+  const folder = flush ? yield* asOpen(openFolder(io, parentOf(target))) : undefined;
   try {
-    const file = await hostPromises
-      .open(temporary, 'wx', old ? 0o600 : item.mode & 0o7777)
-      .catch(asFailedOpen);
+    const file = yield* asOpen(io.open(temporary, 'wx', old ? 0o600 : item.mode & 0o7777));
     try {
-      await closingAfter(file, async () => {
-        await file.writeFile(bytes());
-        bytes(); // Node takes a detached buffer for a finished one.
-        if (old) await inherit(file, old);
-        if (flush) await file.sync();
-      });
-      if (exclusive) await publishAsNew(temporary, target).catch(asFailedOpen);
-      else await hostPromises.rename(temporary, target);
+      yield* closingAfter(file, prepare(file, bytes, old, flush));
+      yield* exclusive ? asOpen(publishAsNew(io, temporary, target)) : io.rename(temporary, target);
     } catch (error) {
-      await hostPromises.unlink(temporary).catch(ignore);
+      yield* catching(io.unlink(temporary), ignore);
       throw error;
     }
-    await folder
-      ?.sync()
-      .catch(unlessUnsupported)
-      .catch(() => warnNotSynced(item.path));
+    if (folder)
+      yield* catching(
+        folder.sync(),
+        (error) => meansUnsupported(error) || warnNotSynced(item.path),
+      );
   } finally {
-    await folder?.close().catch(ignore);
+    if (folder) yield* catching(folder.close(), ignore);
   }
 }

@@ -1,13 +1,10 @@
 // Syncing the names that lead to a file.
-import type { FileHandle } from 'node:fs/promises';
-
-import { showsOtherFiles } from '../../host/inspect.js';
-import { hostPromises } from '../../host/modules.js';
 import { dirname } from '../../support/builtins.js';
-import { closingAfter } from '../../support/concurrency.js';
 import { codeOf } from '../../support/errors.js';
 import { W_OK } from '../../support/flags.js';
 import { fromByteText, type Path, toByteText } from '../../support/path-text.js';
+import { closingAfter, type File, type Io } from './io.js';
+import { catching, type Steps } from './steps.js';
 
 /** How a file system says that it has no modes, no hard links, or no way to sync a folder. */
 const UNSUPPORTED: unknown[] = ['EPERM', 'ENOTSUP', 'ENOSYS', 'EINVAL', 'EISDIR'];
@@ -25,28 +22,31 @@ export function parentOf(path: Path): Path {
 }
 
 /** Undefined where folders cannot be synced: on Windows, and in a mock. */
-export async function openFolder(folder: Path): Promise<FileHandle | undefined> {
-  if (process.platform === 'win32' || showsOtherFiles()) return undefined;
-  return await hostPromises.open(folder, 'r');
+export function* openFolder(io: Io, folder: Path): Steps<File | undefined> {
+  if (process.platform === 'win32' || io.showsOtherFiles()) return undefined;
+  return yield* io.open(folder, 'r');
 }
 
-export async function syncFolder(folder: Path): Promise<void> {
-  const handle = await openFolder(folder);
-  if (handle) await closingAfter(handle, () => handle.sync().catch(unlessUnsupported));
+export function* syncFolder(io: Io, folder: Path): Steps<void> {
+  const file = yield* openFolder(io, folder);
+  if (file) yield* closingAfter(file, catching(file.sync(), unlessUnsupported));
+}
+
+function* isWritable(io: Io, folder: Path): Steps<boolean> {
+  try {
+    yield* io.access(folder, W_OK);
+    return true;
+  } catch (error) {
+    if (['EACCES', 'EPERM', 'EROFS'].includes(codeOf(error) ?? '')) return false;
+    throw error;
+  }
 }
 
 /** Another call may have made any folder above this one a moment ago, and not yet have synced it. */
-export async function syncAncestry(folder: Path): Promise<void> {
-  let path = toByteText(await hostPromises.realpath(folder, 'buffer'));
+export function* syncAncestry(io: Io, folder: Path): Steps<void> {
+  let path = toByteText(yield* io.realpath(folder, 'buffer'));
   while (path !== dirname(path)) {
     const above = fromByteText((path = dirname(path)));
-    const isWritable = await hostPromises.access(above, W_OK).then(
-      () => true,
-      (error: unknown) => {
-        if (['EACCES', 'EPERM', 'EROFS'].includes(codeOf(error) ?? '')) return false;
-        throw error;
-      },
-    );
-    if (isWritable) await syncFolder(above);
+    if (yield* isWritable(io, above)) yield* syncFolder(io, above);
   }
 }

@@ -1,77 +1,99 @@
 // The same contract on the host's node:fs, for wherever the addon cannot or must not be used.
-import { counters } from '../../area/settings.js';
 import { meansMissing } from '../../host/missing.js';
-import { hostPromises } from '../../host/modules.js';
 import { untilAborted } from '../../support/abort.js';
 import { decodeText } from '../../support/bytes.js';
 import { codeOf, ignore } from '../../support/errors.js';
-import type { Path } from '../../support/path-text.js';
-import { Limiter } from '../../support/limiter.js';
-import {
-  type AnyStats,
-  type Backend,
-  isRange,
-  type StatControl,
-  type WriteItem,
-} from '../contract.js';
-import { settleEach } from '../outcomes.js';
+import { type Backend, type BatchCalls, isRange, type ReadItem } from '../contract.js';
+import type { Sink } from '../outcomes.js';
+import { openAsset } from './asset.js';
+import { type BatchPlan, counted, runBatch, runBatchSync } from './batch.js';
+import { batchHasher } from './hash.js';
+import { asyncIo, type Io, syncIo } from './io.js';
 import { Origin } from './origin.js';
-import { openAsset, readItem } from './read.js';
+import { readItem } from './read.js';
+import { catching, finish, finishSync } from './steps.js';
+import { walk } from './walk.js';
 import { batchWriter } from './write.js';
 
-/** Keeps libuv's threads busy, yet leaves descriptors, and room in its queue, for everyone else. */
-const WIDTH = 32;
-const turns = new Limiter(WIDTH, () => 2 * WIDTH);
+function batchCalls<Done>(
+  io: Io,
+  run: <Item, T>(plan: BatchPlan<Item, T>, sink: Sink<T>) => Done,
+): BatchCalls<Done> {
+  return {
+    readMany(items, { encoding, signal, admit }, sink) {
+      const origin = new Origin(
+        io,
+        items.map((item) => (isRange(item) ? item.subject : item)),
+      );
+      const before = async (item: ReadItem, index: number): Promise<void> => {
+        if (isRange(item)) return;
+        const stats = await finish(origin.with(item, (path) => io.stat(path))).catch(ignore);
+        await admit?.(index, Number(stats?.size ?? 0));
+      };
+      return run(
+        {
+          items,
+          signal,
+          before: admit && before,
+          *task(item) {
+            return decodeText(yield* readItem(io, origin, item, signal), encoding);
+          },
+        },
+        sink,
+      );
+    },
 
-async function inTurn<T>(task: () => Promise<T>): Promise<T> {
-  counters.submitted++;
-  try {
-    return await turns.run(task);
-  } finally {
-    counters.completed++;
-  }
-}
+    statMany(items, { follow, bigint, throwIfNoEntry, signal }, sink) {
+      const origin = new Origin(io, items);
+      const excuse = (error: unknown): undefined => {
+        if (throwIfNoEntry || !meansMissing(codeOf(error), follow)) throw error;
+      };
+      return run(
+        {
+          items,
+          signal,
+          task: (path) =>
+            catching(
+              origin.with(path, (meant) => io[follow ? 'stat' : 'lstat'](meant, { bigint })),
+              excuse,
+            ),
+        },
+        sink,
+      );
+    },
 
-async function statOne(path: Path, control: StatControl): Promise<AnyStats | undefined> {
-  try {
-    return await hostPromises[control.follow ? 'stat' : 'lstat'](path, { bigint: control.bigint });
-  } catch (error) {
-    if (!control.throwIfNoEntry && meansMissing(codeOf(error), control.follow)) return undefined;
-    throw error;
-  }
+    writeMany(items, control, sink) {
+      const origin = new Origin(
+        io,
+        items.map(({ path }) => path),
+      );
+      const write = batchWriter(io, control);
+      const { signal, barriers } = control;
+      return run(
+        {
+          items,
+          signal,
+          barriers,
+          task: (item) => origin.with(item.path, (path) => write(path, item)),
+        },
+        sink,
+      );
+    },
+
+    hashMany(items, control, sink) {
+      const task = batchHasher(io, new Origin(io, items), control);
+      return run({ items, signal: control.signal, task }, sink);
+    },
+  };
 }
 
 export const nodeBackend: Backend = {
-  readMany(items, { encoding, signal, admit }, sink) {
-    const origin = new Origin(items.map((item) => (isRange(item) ? item.subject : item)));
-    const work = settleEach(items, WIDTH, signal, sink, async (item, index) => {
-      if (admit && !isRange(item)) {
-        const stats = await origin.with(item, (path) => hostPromises.stat(path)).catch(ignore);
-        await admit(index, stats?.size ?? 0);
-      }
-      return decodeText(await inTurn(() => readItem(item, origin, signal)), encoding);
-    });
-    return untilAborted(work, signal);
+  ...batchCalls(asyncIo, runBatch),
+  walk: (root, control, take) =>
+    untilAborted(finish(counted(walk(asyncIo, root, control, take))), control.signal),
+  openAsset: (path) => finish(openAsset(path)),
+  sync: {
+    ...batchCalls(syncIo, runBatchSync),
+    walk: (root, control, take) => finishSync(counted(walk(syncIo, root, control, take))),
   },
-
-  statMany(paths, control, sink) {
-    const origin = new Origin(paths);
-    const work = settleEach(paths, WIDTH, control.signal, sink, (path) =>
-      inTurn(() => origin.with(path, (meant) => statOne(meant, control))),
-    );
-    return untilAborted(work, control.signal);
-  },
-
-  async writeMany(items, control, sink) {
-    const origin = new Origin(items.map(({ path }) => path));
-    const write = batchWriter(control);
-    const task = (item: WriteItem): Promise<void> =>
-      inTurn(() => origin.with(item.path, (path) => write(path, item)));
-    let start = 0;
-    for (const end of [...control.barriers, items.length]) {
-      await settleEach(items, WIDTH, control.signal, sink, task, start, (start = end));
-    }
-  },
-
-  openAsset,
 };

@@ -1,38 +1,36 @@
 // Writing for the `node` back end. The steps are those of native/ops/files/write.cc.
-import { showsOtherFiles } from '../../host/inspect.js';
-import { hostPromises } from '../../host/modules.js';
-import { MAX_INT32, spellingOf } from '../../support/arguments.js';
+import { warnNotSynced } from '../../host/system-error.js';
+import { spellingOf } from '../../support/arguments.js';
 import { Buffer, dirname } from '../../support/builtins.js';
-import { closingAfter } from '../../support/concurrency.js';
 import { ignore, throwIfAborted } from '../../support/errors.js';
 import { fromByteText, type Path, toByteText } from '../../support/path-text.js';
-import { warnNotSynced } from '../../host/system-error.js';
 import type { WriteControl, WriteItem } from '../contract.js';
 import { writeAtomically } from './atomic.js';
 import { parentOf, syncAncestry, syncFolder } from './folders.js';
+import { closingAfter, type File, type Io } from './io.js';
+import { catching, type Steps } from './steps.js';
+import { writeAll } from './transfer.js';
 
-async function writePlainly(
+function* writeOpen(file: File, bytes: () => Uint8Array, flush: boolean): Steps<void> {
+  yield* writeAll(file, bytes);
+  if (flush) yield* file.sync();
+}
+
+function* writePlainly(
+  io: Io,
   path: Path,
   item: WriteItem,
   bytes: () => Uint8Array,
   flush: boolean,
-): Promise<void> {
+): Steps<void> {
   const flag = spellingOf(item.flags);
   const mode = item.mode & 0o7777;
-  if (showsOtherFiles() && !flush)
-    return await hostPromises.writeFile(path, bytes(), { flag, mode });
-  const file = await hostPromises.open(path, flag, mode);
-  await closingAfter(file, async () => {
-    // Not by writeFile, whose chunks would let other appends in between.
-    for (let at = 0, size = bytes().length; at < size;) {
-      at += (await file.write(bytes(), at, Math.min(size - at, MAX_INT32))).bytesWritten;
-    }
-    bytes(); // Node takes a detached buffer for a finished one.
-    if (flush) await file.sync();
-  });
+  if (io.showsOtherFiles() && !flush) return yield* io.writeFile(path, bytes(), { flag, mode });
+  const file = yield* io.open(path, flag, mode);
+  yield* closingAfter(file, writeOpen(file, bytes, flush));
   if (!flush) return;
-  const real = await hostPromises.realpath(path, 'buffer').catch(ignore);
-  await syncFolder(parentOf(real ?? path)).catch(() => warnNotSynced(item.path));
+  const real = yield* catching(io.realpath(path, 'buffer'), ignore);
+  yield* catching(syncFolder(io, parentOf(real ?? path)), () => warnNotSynced(item.path));
 }
 
 /** Items of one folder fail for one reason, but each needs an error of its own for its index. */
@@ -40,25 +38,29 @@ function copyOf(error: unknown): never {
   throw Object.assign(new Error((error as Error).message), error);
 }
 
-export function batchWriter(control: WriteControl): (path: Path, item: WriteItem) => Promise<void> {
+export function batchWriter(
+  io: Io,
+  control: WriteControl,
+): (path: Path, item: WriteItem) => Steps<void> {
   const { encoding, flush, atomic, mkdir, signal } = control;
-  const parents = new Map<string, Promise<void>>();
-  const make = async (folder: Path): Promise<void> => {
-    await hostPromises.mkdir(folder, { recursive: true });
-    if (flush) await syncAncestry(folder);
-  };
+  const parents = new Map<string, () => Steps<void>>();
+  function* make(folder: Path): Steps<void> {
+    yield* io.mkdir(folder, { recursive: true });
+    if (flush) yield* syncAncestry(io, folder);
+  }
 
-  return async (path, item) => {
+  return function* (path, item) {
     throwIfAborted(signal);
     const { data } = item;
     const encoded = typeof data === 'string' ? Buffer.from(data, encoding) : undefined;
     const bytes = (): Uint8Array => (typeof data === 'string' ? (encoded as Buffer) : data.whole());
     if (mkdir) {
       const parent = dirname(toByteText(path));
-      if (!parents.has(parent)) parents.set(parent, make(fromByteText(parent)));
-      await parents.get(parent)?.catch(copyOf);
+      const made = parents.get(parent) ?? io.begin(make(fromByteText(parent)));
+      parents.set(parent, made);
+      yield* catching(made(), copyOf);
     }
     bytes(); // Fail before the file is truncated.
-    await (atomic ? writeAtomically : writePlainly)(path, item, bytes, flush);
+    yield* (atomic ? writeAtomically : writePlainly)(io, path, item, bytes, flush);
   };
 }

@@ -1,3 +1,4 @@
+// What `batchfs bench` prints.
 export const CONTENDERS = ['batchfs', 'fs.promises', 'sync'] as const;
 export type Contender = (typeof CONTENDERS)[number];
 
@@ -15,8 +16,11 @@ export interface Report {
   readonly mismatches: string[];
   readonly read: Timings;
   readonly stat: Timings;
+  readonly walk: Timings;
+  readonly hash: Timings;
 }
 
+const JOBS = ['walk', 'stat', 'read', 'hash'] as const;
 const BAR_WIDTH = 32;
 
 export function timings(millis: Record<Contender, number>): Timings {
@@ -45,10 +49,7 @@ export function formatReport(report: Report): string {
     `${report.directory}: ${files.toLocaleString('en')} files, ${size}, ${unreadable} unreadable`,
     `Node ${report.node}, ${report.backend} back end, warm cache. Shorter is faster.`,
     '',
-    ...formatRows('read', report.read),
-    '',
-    ...formatRows('stat', report.stat),
-    '',
+    ...JOBS.flatMap((job) => [...formatRows(job, report[job]), '']),
     mismatches.length === 0
       ? 'All three gave the same bytes.'
       : `Results differed for ${mismatches.length} files, such as ${mismatches[0]}. Did they change meanwhile?`,

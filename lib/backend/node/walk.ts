@@ -1,0 +1,160 @@
+// `walk` on node:fs: the same as native/ops/trees/walk.cc. Its paths have a letter for each byte.
+import { Buffer, sep } from '../../support/builtins.js';
+import { Matcher } from '../../support/matcher.js';
+import { decodeByteText, type Path, toByteText } from '../../support/path-text.js';
+import { compile } from '../../support/pattern.js';
+import type { AnyStats, Portion, TakePortion, WalkControl, WalkEntry } from '../contract.js';
+import { ignores, rulesBelow, rulesForRoot } from './gitignore.js';
+import type { Io } from './io.js';
+import { type Entry, Files, typeOf, unlessAboutPath, unlessVanished } from './listing.js';
+import { Origin } from './origin.js';
+import { catching, type Steps } from './steps.js';
+
+/** So many entries of a folder are looked at, and listed, side by side. */
+const WIDTH = 32;
+const ENTRIES_PER_PORTION = 256;
+
+interface Folder {
+  readonly parent: Folder | undefined;
+  /** What precedes a name here to make it a path from the root. */
+  readonly prefix: string;
+  readonly depth: number;
+  readonly include: Matcher;
+  readonly exclude: Matcher;
+  entries: Entry[];
+  rules?: Matcher;
+  /** Only if links are followed. */
+  id?: string;
+}
+
+/** What comes of one entry, in this order. */
+interface Visit {
+  given?: WalkEntry;
+  failure?: unknown;
+  entered?: Folder;
+}
+
+function matcherOf(patterns: readonly string[]): Matcher {
+  const matcher = new Matcher();
+  // As the pool gets them: a lone surrogate becomes the replacement character.
+  for (const text of patterns) matcher.add(compile(decodeByteText(toByteText(text)), 'walk'));
+  return matcher;
+}
+
+class Walk {
+  private readonly rootPrefix: string;
+  private portion: Portion = { entries: [], failure: undefined };
+
+  constructor(
+    private readonly files: Files,
+    private readonly control: WalkControl,
+    private readonly take: TakePortion,
+  ) {
+    this.rootPrefix = toByteText(control.rootPrefix);
+  }
+
+  *run(root: string): Steps<void> {
+    const { include, exclude, maxDepth, gitignore, signal } = this.control;
+    const top: Folder = {
+      parent: undefined,
+      prefix: '',
+      depth: 0,
+      include: matcherOf(include),
+      exclude: matcherOf(exclude),
+      entries: [],
+    };
+    yield* this.list(top, root);
+    if (maxDepth === 0 || (gitignore && !(top.rules = yield* rulesForRoot(this.files, root))))
+      return;
+
+    // A stack of our own, since a tree may be deeper than the language's.
+    const stack = [{ folder: top, visited: 0, visits: [] as Visit[] }];
+    for (let level; (level = stack.at(-1)) && !signal?.aborted;) {
+      const visit = level.visits.shift();
+      if (visit) {
+        if (visit.given) this.portion.entries.push(visit.given);
+        this.portion.failure = visit.failure;
+        if (visit.failure || this.portion.entries.length === ENTRIES_PER_PORTION)
+          yield* this.flush();
+        if (visit.entered) stack.push({ folder: visit.entered, visited: 0, visits: [] });
+      } else if (level.visited < level.folder.entries.length) {
+        const { folder } = level;
+        const entries = folder.entries.slice(level.visited, (level.visited += WIDTH));
+        for (const outcome of entries.map((entry) =>
+          this.files.io.begin(this.visit(folder, entry)),
+        ))
+          level.visits.push(yield* outcome());
+      } else {
+        stack.pop();
+      }
+    }
+    if (!signal?.aborted) yield* this.flush();
+  }
+
+  private *flush(): Steps<void> {
+    const wait = this.take(this.portion);
+    this.portion = { entries: [], failure: undefined };
+    if (wait) yield wait;
+  }
+
+  /** False for a folder that the walk is inside of already. */
+  private *list(folder: Folder, path: string): Steps<boolean> {
+    folder.entries = yield* this.files.list(path, this.rootPrefix + folder.prefix);
+    if (!this.control.followSymlinks) return true;
+    const { dev, ino } = yield* this.files.stat(path, true, true);
+    folder.id = `${dev}:${ino}`;
+    let above = folder.parent;
+    while (above && above.id !== folder.id) above = above.parent;
+    return above === undefined;
+  }
+
+  private *visit(folder: Folder, entry: Entry): Steps<Visit> {
+    const visit: Visit = {};
+    yield* catching(this.examine(folder, entry, visit), (error) => (visit.failure = error));
+    return visit;
+  }
+
+  private *examine(folder: Folder, { name, type }: Entry, visit: Visit): Steps<void> {
+    const { files, control } = this;
+    const fromRoot = folder.prefix + name;
+    const path = this.rootPrefix + fromRoot;
+    let stats: AnyStats | undefined;
+    if (type === 'symlink' && control.followSymlinks) {
+      stats = yield* catching(files.stat(path, true, control.bigint), unlessAboutPath);
+      if (stats) type = typeOf(stats);
+    }
+    const [text, isFolder] = [decodeByteText(name), type === 'directory'];
+    if (folder.exclude.match(text, isFolder)) return;
+    if (folder.rules && ignores(folder.rules, name, isFolder)) return;
+
+    if (control.types.includes(type) && folder.include.match(text, isFolder)) {
+      if (control.stats) {
+        stats ??= yield* catching(files.stat(path, false, control.bigint), unlessVanished);
+        if (stats === undefined) return;
+      }
+      const given = control.relative ? fromRoot : path;
+      const result: Path =
+        control.encoding === 'buffer' ? Buffer.from(given, 'latin1') : decodeByteText(given);
+      visit.given = control.stats && stats ? { path: result, stats } : result;
+    }
+
+    if (!isFolder || folder.depth + 1 >= control.maxDepth) return;
+    const below: Folder = {
+      parent: folder,
+      prefix: fromRoot + sep,
+      depth: folder.depth + 1,
+      include: folder.include.below(text),
+      exclude: folder.exclude.below(text),
+      entries: [],
+    };
+    if (!below.include.canMatch || !(yield* catching(this.list(below, path), unlessVanished)))
+      return;
+    if (folder.rules)
+      below.rules = yield* rulesBelow(files, folder.rules.below(name), path + sep, below.entries);
+    visit.entered = below;
+  }
+}
+
+export function walk(io: Io, root: Path, control: WalkControl, take: TakePortion): Steps<void> {
+  return new Walk(new Files(io, new Origin(io, [root])), control, take).run(toByteText(root));
+}

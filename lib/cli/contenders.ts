@@ -1,0 +1,121 @@
+// The jobs that `batchfs bench` times, each in three ways.
+import { createHash } from 'node:crypto';
+import { type Dirent, promises, readdirSync, readFileSync, type Stats, statSync } from 'node:fs';
+
+import { displacedBy } from '../host/modules.js';
+import { hashMany, readBatch, statMany, walk } from '../index.js';
+import { forEachIndex } from '../support/concurrency.js';
+import { ignore } from '../support/errors.js';
+import { prefixOf } from '../support/path-text.js';
+import type { Contender } from './timings.js';
+import type { FilePath } from './survey.js';
+
+/** Gives undefined for a file that it could not read. */
+type Run<T> = (paths: FilePath[]) => Promise<(T | undefined)[]> | (T | undefined)[];
+
+export interface Work<T> {
+  readonly runs: Record<Contender, Run<T>>;
+  agree(one: T, other: T): boolean;
+}
+
+/** Node's own, even under `batchfs/register`. */
+const readFile = (displacedBy(promises.readFile) ?? promises.readFile) as typeof promises.readFile;
+const readdir = (displacedBy(promises.readdir) ?? promises.readdir) as typeof promises.readdir;
+const statOne = (displacedBy(promises.stat) ?? promises.stat) as typeof promises.stat;
+
+/** How fs.promises is fastest, and safe from the limit on descriptors. */
+const AT_A_TIME = 64;
+
+function values<T>(outcomes: PromiseSettledResult<T>[]): (T | undefined)[] {
+  return outcomes.map((outcome) => (outcome.status === 'fulfilled' ? outcome.value : undefined));
+}
+
+function concurrently<T>(call: (path: FilePath) => Promise<T>): Run<T> {
+  return async (paths) => {
+    const results = new Array<T | undefined>(paths.length);
+    await forEachIndex(paths.length, AT_A_TIME, async (index) => {
+      results[index] = await call(paths[index]).catch(ignore);
+    });
+    return results;
+  };
+}
+
+function inALoop<T>(call: (path: FilePath) => T): Run<T> {
+  return (paths) =>
+    paths.map((path) => {
+      try {
+        return call(path);
+      } catch {
+        return undefined;
+      }
+    });
+}
+
+export const READ: Work<Buffer> = {
+  runs: {
+    batchfs: async (paths) => values(await readBatch(paths, { settle: true })),
+    'fs.promises': concurrently((path) => readFile(path)),
+    sync: inALoop((path) => readFileSync(path)),
+  },
+  agree: (one, other) => one.equals(other),
+};
+
+export const STAT: Work<Stats> = {
+  runs: {
+    batchfs: async (paths) => values(await statMany(paths, { settle: true })),
+    'fs.promises': concurrently((path) => statOne(path)),
+    sync: inALoop((path) => statSync(path)),
+  },
+  agree: (one, other) =>
+    one.ino === other.ino && one.size === other.size && one.mtimeMs === other.mtimeMs,
+};
+
+const sha256 = (bytes: Buffer): string => createHash('sha256').update(bytes).digest('hex');
+
+export const HASH: Work<string> = {
+  runs: {
+    batchfs: async (paths) => values(await hashMany(paths, { settle: true })),
+    'fs.promises': concurrently((path) => readFile(path).then(sha256)),
+    sync: inALoop((path) => sha256(readFileSync(path))),
+  },
+  agree: (one, other) => one === other,
+};
+
+/** Adds a folder's files to `found`, and returns its folders. */
+function sift(folder: string, entries: Dirent[] | undefined, found: string[]): string[] {
+  const [prefix, folders]: [string, string[]] = [prefixOf(folder), []];
+  for (const entry of entries ?? []) {
+    if (entry.isFile()) found.push(prefix + entry.name);
+    else if (entry.isDirectory()) folders.push(prefix + entry.name);
+  }
+  return folders;
+}
+
+/** Level by level. */
+function walkingBy(list: Run<Dirent[]>): Run<string[]> {
+  return async (roots) => {
+    const found: string[] = [];
+    for (let level = roots.map(String); level.length > 0;) {
+      const listings = await list(level);
+      level = level.flatMap((folder, index) => sift(folder, listings[index], found));
+    }
+    return [found];
+  };
+}
+
+/** Through text, only batchfs can enter a folder whose name is not UTF-8. */
+const comparable = (paths: string[]): string =>
+  paths
+    .filter((path) => !path.includes('\ufffd'))
+    .sort()
+    .join('\0');
+
+/** Its one path is the root. */
+export const WALK: Work<string[]> = {
+  runs: {
+    batchfs: async ([root]) => [await walk(root, { onError: ignore })],
+    'fs.promises': walkingBy(concurrently((path) => readdir(path, { withFileTypes: true }))),
+    sync: walkingBy(inALoop((path) => readdirSync(path, { withFileTypes: true }))),
+  },
+  agree: (one, other) => comparable(one) === comparable(other),
+};

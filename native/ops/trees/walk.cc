@@ -1,0 +1,172 @@
+// `walk`: a row for each entry that is wanted, with its record if asked, and then its path. What
+// cannot be read is a row too, with the path to name, and the walk goes on.
+#include "ops/trees/walk.h"
+
+#include <sys/stat.h>
+
+#include "ops/files/stat.h"
+#include "ops/table.h"
+#include "ops/tree.h"
+#include "ops/trees/gitignore.h"
+
+namespace batchfs {
+namespace {
+
+class Walk final : public Tree {
+ public:
+  Walk(const Call& call, uint32_t options, uint32_t max_depth)
+      : Tree(call), options_(options), max_depth_(max_depth) {
+    std::string_view rest = call.data;
+    const auto next = [&] {
+      const std::string_view text = rest.substr(0, rest.find('\0'));
+      rest.remove_prefix(std::min(text.size() + 1, rest.size()));
+      return text;
+    };
+    root_prefix_ = next();
+    given_prefix_ = next();
+    while (!rest.empty()) {
+      const std::string_view text = next();
+      std::optional<Pattern> pattern = Pattern::compile(text.substr(1), Pattern::Dialect::kWalk);
+      if (pattern)
+        (text[0] == '+' ? top_.include : top_.exclude)
+            .add(patterns_.emplace_back(std::move(*pattern)));
+    }
+  }
+
+ private:
+  struct State {
+    Matcher include;
+    Matcher exclude;
+    IgnoreRules rules;
+    FileId id;  // Only if links are followed.
+  };
+
+  static const State& state_of(const Folder& folder) {
+    return *std::any_cast<State>(&folder.state);
+  }
+  static bool has_vanished(Result error) {
+    return error == -ENOENT || error == -ENOTDIR || error == -ELOOP;
+  }
+  bool has(uint32_t option) const { return (options_ & option) != 0; }
+
+  bool gives(EntryType type) const {
+    if (type == EntryType::kFile) return has(kGivesFiles);
+    if (type == EntryType::kFolder) return has(kGivesFolders);
+    return has(type == EntryType::kLink ? kGivesLinks : kGivesOthers);
+  }
+
+  Result report(Visitor& visitor, std::string_view path, Result error) const {
+    if (visitor.answer.bytes.size() == 0)
+      visitor.answer_with(std::string(root_prefix_).append(path));
+    visitor.emit(0, error);
+    return 0;
+  }
+
+  Result listed(Visitor& visitor, const FolderRef& folder) override {
+    State& state = folder->state.emplace<State>();
+    const State& above = folder->parent ? state_of(*folder->parent) : top_;
+    state.include = folder->parent ? above.include.below(folder->name) : above.include;
+    state.exclude = folder->parent ? above.exclude.below(folder->name) : above.exclude;
+    bool is_skipped = max_depth_ == 0;
+    Result error = has(kFollowsLinks) ? find_loop(visitor, folder, state.id, is_skipped) : 0;
+    if (error == 0 && !is_skipped && has(kGitignore)) {
+      error = folder->parent
+                  ? state.rules.read_below(visitor, above.rules, folder->name,
+                                           root_prefix_ + folder->prefix, folder->listing)
+                  : state.rules.read_for_root(visitor, is_skipped);
+    }
+    if (error != 0 && !folder->parent) return error;
+    if (error != 0) report(visitor, folder->path(), error);
+    if (error != 0 || is_skipped) return kSkip;
+    visitor.answer = {};
+    folder->listing.sort();
+    return 0;
+  }
+
+  static Result find_loop(Visitor& visitor, const FolderRef& folder, FileId& id, bool& is_loop) {
+    struct stat status;
+    const int fd = static_cast<int>(visitor.open(folder));  // It has just been listed.
+    if (const Result error = visitor.attempt("scandir", [&] { return fstat(fd, &status); }))
+      return error;
+    id = id_of(status);
+    for (const Folder* above = folder->parent.get(); above != nullptr;
+         above = above->parent.get()) {
+      is_loop = is_loop || state_of(*above).id == id;
+    }
+    return 0;
+  }
+
+  Result unlisted(Visitor& visitor, const FolderRef& folder, Result error) override {
+    if (!folder->parent) return error;
+    return has_vanished(error) ? 0 : report(visitor, folder->path(), error);
+  }
+
+  static Result look_at(Visitor& visitor, const FolderRef& folder, std::string_view name,
+                        bool follow, std::optional<platform::Status>& status) {
+    Result result = visitor.open(folder);
+    if (result >= 0)
+      result =
+          status_at(visitor, {static_cast<int>(result), name.data()}, follow, status.emplace());
+    if (result != 0) status.reset();
+    return result;
+  }
+
+  Result visit(Visitor& visitor, const FolderRef& folder, const Entry& entry) override {
+    const State& state = state_of(*folder);
+    const std::string_view name = folder->listing.name(entry);
+    EntryType type = entry.type;
+    std::optional<platform::Status> status;
+    if (type == EntryType::kLink && has(kFollowsLinks)) {
+      const Result error = look_at(visitor, folder, name, true, status);
+      if (error != 0 && !is_about_path(error))
+        return report(visitor, folder->path_of(entry), error);
+      if (status) type = type_of_mode(status->mode);
+    }
+    const bool is_folder = type == EntryType::kFolder;
+    if (state.exclude.match(name, is_folder) != nullptr) return 0;
+    if (has(kGitignore) && state.rules.ignores(name, is_folder)) return 0;
+
+    if (gives(type) && state.include.match(name, is_folder) != nullptr) {
+      const Result error =
+          has(kWithStats) && !status ? look_at(visitor, folder, name, false, status) : 0;
+      if (error != 0)
+        return has_vanished(error) ? 0 : report(visitor, folder->path_of(entry), error);
+      give(visitor, *folder, name, status);
+    }
+    return is_folder && folder->depth + 1 < max_depth_ && state.include.below(name).can_match()
+               ? kEnter
+               : 0;
+  }
+
+  void give(Visitor& visitor, const Folder& folder, std::string_view name,
+            const std::optional<platform::Status>& status) const {
+    const size_t record_bytes = has(kWithStats) ? sizeof(Record) : 0;
+    Bytes bytes(record_bytes + given_prefix_.size() + folder.prefix.size() + name.size());
+    if (has(kWithStats))
+      std::memcpy(bytes.data(), record_of(*status, has(kBigint)).data(), record_bytes);
+    char* end = bytes.data() + record_bytes;
+    for (const std::string_view part :
+         {std::string_view(given_prefix_), std::string_view(folder.prefix), name}) {
+      end = std::copy(part.begin(), part.end(), end);
+    }
+    visitor.answer.bytes = std::move(bytes);
+    visitor.emit(0, 0);
+  }
+
+  const uint32_t options_;
+  const uint32_t max_depth_;
+  std::string root_prefix_;
+  std::string given_prefix_;
+  std::list<Pattern> patterns_;
+  State top_;
+};
+
+}  // namespace
+
+// The data is a list of texts, each ended by a NUL: what precedes a path from the root in an error,
+// what precedes it in a result, and then the patterns, each after "+" to include or "-" to exclude.
+Result ops::walk(Call& call, uint32_t options, uint32_t max_depth) {
+  return call.start(std::make_unique<Walk>(call, options, max_depth));
+}
+
+}  // namespace batchfs
