@@ -1,6 +1,7 @@
 // npm run soak [-- calls]: ten million mixed calls, with aborts, resizes and forced collections.
 // Every result is checked, and memory, threads and descriptors must end where they settled.
 const assert = require('node:assert');
+const { createHash } = require('node:crypto');
 const fs = require('node:fs');
 const { setTimeout: sleep } = require('node:timers/promises');
 
@@ -89,6 +90,53 @@ const STEPS = [
     2,
     async () => {
       const files = someFiles();
+      const expected = files.map(({ data }) => createHash('md5').update(data).digest('hex'));
+      assert.deepEqual(batchfs.hashManySync(pathsIn(files), 'md5'), expected);
+      await abortable(async (signal) =>
+        assert.deepEqual(
+          await batchfs.hashMany(pathsIn(files), { algorithm: 'md5', signal }),
+          expected,
+        ),
+      );
+      return 2;
+    },
+  ],
+  [
+    2,
+    async (own) => {
+      const files = someFiles();
+      const paths = files.map((_, index) => `${own}-sync/${index}`);
+      batchfs.writeBatchSync(
+        paths.map((path, index) => ({ path, data: files[index].data })),
+        { mkdir: true },
+      );
+      const [contents, stats] = [batchfs.readBatchSync(paths), batchfs.statManySync(paths)];
+      files.forEach(({ data }, at) =>
+        assert(contents[at].equals(data) && stats[at].size === data.length),
+      );
+      return 3;
+    },
+  ],
+  [
+    2,
+    async () => {
+      const options = { include: 'd*/*.bin', gitignore: below(2) === 0 };
+      const expected = pathsIn(SMALL).sort();
+      assert.deepEqual(batchfs.walkSync(small.folder, options), expected);
+      await abortable(async (signal) =>
+        assert.deepEqual(await batchfs.walk(small.folder, { ...options, signal }), expected),
+      );
+      for await (const { path } of batchfs.walkEach(small.folder, { ...options, stats: true })) {
+        assert.equal(path, expected.shift());
+        if (below(100) === 0) break;
+      }
+      return 3;
+    },
+  ],
+  [
+    2,
+    async () => {
+      const files = someFiles();
       for await (const { data } of batchfs.readEach(pathsIn(files))) {
         assert(data.equals(files.shift().data));
         if (below(40) === 0) break;
@@ -120,7 +168,7 @@ const STEPS = [
 
 async function atRest() {
   batchfs.configure({ threads: 2 });
-  // A collection frees blocks, and the sweeper's thread lasts for a second after that.
+  // Collections free blocks, and threads that are not needed end.
   for (let round = 0; round < 6; round++) await sleep(500).then(() => global.gc());
   assert.equal(batchfs.poolStatus().inFlight, 0);
   const count = (folder) => fs.readdirSync(`/proc/self/${folder}`).length;

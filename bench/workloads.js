@@ -48,6 +48,26 @@ const whole = (title, task, more = []) =>
     ...more,
   ]);
 
+const LARGE_TREE = { real: true, copies: 4 };
+/** On Node 26. Each rival is its name and its styles. */
+const onTree = (title, task, rivals, rest) =>
+  workload(
+    title,
+    task,
+    [['batchfs', 'batchfs'], ...rivals].flatMap(([name, ...styles]) =>
+      on(styles[0] === 'bun' ? 'Bun' : 'Node 26', name, ...styles),
+    ),
+    { tree: LARGE_TREE, ...rest },
+  );
+const twin = (title, task, rest) =>
+  workload(
+    title,
+    task,
+    [...on('Node 26', 'batchfs', 'twins batch'), ...on('Node 26', 'sync loop', 'sync sync')],
+    rest,
+  );
+const TEN = { tree: { count: 10, size: 4 * KIB }, repeat: 200 };
+
 const WORKLOADS = {
   read: read('`readBatch`', STANDARD, {
     contenders: [...bulk(), ...on('Bun', 'Bun.file', 'bunfile all', 'bunfile 64')],
@@ -77,6 +97,30 @@ const WORKLOADS = {
     { count: 1, size: 100 * MIB },
     { contenders: bulk(['all']) },
   ),
+  find: onTree('`walk`', 'find', [
+    ['fdir', 'fdir', 'fdir sync'],
+    ['walkrs', 'walkrs'],
+    ['Glob', 'bun'],
+  ]),
+  'find-stats': onTree('`walk` with `stats`', 'find-stats', [
+    ['fdir and lstatSync', 'fdir', 'fdir sync'],
+  ]),
+  'find-kept': onTree('`walk` with `gitignore`', 'find-kept', [['globby', 'globby']]),
+  glob: onTree("`glob('**/*.js')`", 'glob', [
+    ['batchfs/fs', 'callback'],
+    ['fs.glob', 'node'],
+    ['tinyglobby', 'tinyglobby'],
+    ['Glob', 'bun'],
+  ]),
+  hash: onTree('`hashMany`', 'hash', [['sync loop', 'sync']]),
+  'hash-cold': onTree('`hashMany`, cold disk', 'hash', [['sync loop', 'sync']], {
+    tree: { real: true, copies: 1, medium: 'disk' },
+    cold: true,
+  }),
+  'read-sync': twin('`readBatchSync`', 'read', { tree: LARGE_TREE }),
+  'stat-sync': twin('`statManySync`', 'stat', { tree: LARGE_TREE }),
+  'read-ten': twin('`readBatchSync`, ten files', 'read', TEN),
+  'stat-ten': twin('`statManySync`, ten files', 'stat', TEN),
   walk: whole('Recursive `readdir`', 'walk', on('Node 26', 'fdir', 'fdir once')),
   rm: whole('Recursive `rm`', 'rm'),
   cp: whole('Recursive `cp`', 'cp'),

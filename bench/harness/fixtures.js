@@ -40,22 +40,54 @@ function generate(folder, count, size) {
   });
 }
 
-function copyRealTree(folder, source) {
-  execFileSync('cp', ['-R', join(root, source), folder]);
-  const listing = execFileSync('find', [folder, '-type', 'f'], {
-    encoding: 'utf8',
-    maxBuffer: Infinity,
-  });
-  return shuffled(listing.trimEnd().split('\n').sort());
+const lines = (...command) =>
+  execFileSync(command[0], command.slice(1), { encoding: 'utf8', maxBuffer: Infinity })
+    .trimEnd()
+    .split('\n');
+
+const IGNORED = [
+  '*.map',
+  '*.log',
+  '*.tsbuildinfo',
+  '.cache/',
+  '.bin/',
+  'coverage/',
+  '/0/*/test/',
+  '*.md',
+  '!/1/**/*.md',
+];
+
+/** Beside the list of files, that of those which git does not ignore. */
+function addIgnoreFile(folder) {
+  fs.writeFileSync(join(folder, '.gitignore'), IGNORED.join('\n'));
+  lines('git', 'init', '--bare', '--quiet', '--template=', `${folder}.git`);
+  const git = [
+    'git',
+    '-c',
+    'core.quotePath=false',
+    `--git-dir=${folder}.git`,
+    `--work-tree=${folder}`,
+  ];
+  const kept = lines(...git, 'ls-files', '--others', '--exclude-per-directory=.gitignore');
+  fs.writeFileSync(`${folder}.txt-kept`, kept.join('\n'));
 }
 
-/** `{ count, size }`, or a `real` folder in shuffled order: true for this project's node_modules. */
-function fixture({ medium = 'tmpfs', count, size, real }) {
-  const name = real ? `real-${basename(String(real))}` : `${count}x${size}`;
+function copyRealTree(folder, source, copies) {
+  if (copies) fs.mkdirSync(folder);
+  for (let copy = 0; copy < (copies ?? 1); copy++)
+    execFileSync('cp', ['-R', join(root, source), copies ? join(folder, `${copy}`) : folder]);
+  if (copies) addIgnoreFile(folder);
+  const paths = lines('find', folder, '-type', 'f').sort();
+  return copies ? paths : shuffled(paths);
+}
+
+/** `{ count, size }`, or a `real` folder in shuffled order: true for this project's node_modules. With `copies`, so many of it, in order. */
+function fixture({ medium = 'tmpfs', count, size, real, copies }) {
+  const name = real ? `real-${basename(String(real))}-${copies ?? 1}` : `${count}x${size}`;
   const folder = join(home(medium), name);
   if (!made.has(folder)) {
     const paths = real
-      ? copyRealTree(folder, real === true ? 'node_modules' : real)
+      ? copyRealTree(folder, real === true ? 'node_modules' : real, copies)
       : generate(folder, count, size);
     const list = `${folder}.txt`;
     fs.writeFileSync(list, paths.join('\n'));

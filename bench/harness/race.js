@@ -40,6 +40,7 @@ async function runProcesses({ task, tree: shape, cold, repeat }, entrants) {
       if (cold) evict(tree);
       const sample = await children[index].ask();
       if ('bytes' in sample) assert.equal(sample.bytes, tree.bytes);
+      if (round === 0) entrants[index].firsts.push(sample.ms);
       if (round >= FIRST_COUNTED) entrants[index].samples.push(sample);
     }
   }
@@ -53,15 +54,23 @@ async function runProcesses({ task, tree: shape, cold, repeat }, entrants) {
 async function race(workload, { processes, only = /./ }) {
   const entrants = workload.contenders
     .filter(([name]) => only.test(name))
-    .map(([name, runtime, style]) => ({ name, runtime, style, samples: [] }));
+    .map(([name, runtime, style]) => ({ name, runtime, style, samples: [], firsts: [] }));
   for (let set = 0; set < processes; set++) await runProcesses(workload, entrants);
 
   const best = {};
-  for (const { name, style, samples, peak } of entrants) {
+  for (const { name, style, samples, firsts, peak } of entrants) {
     const all = (key) => samples.map((sample) => sample[key] ?? NaN);
     const [ms, cpuMs, threadMs] = ['ms', 'cpuMs', 'threadMs'].map((key) => median(all(key)));
     if (!(best[name]?.ms < ms))
-      best[name] = { style, ms, spread: spread(all('ms')), cpuMs, threadMs, peakMiB: peak };
+      best[name] = {
+        style,
+        ms,
+        firstMs: median(firsts),
+        spread: spread(all('ms')),
+        cpuMs,
+        threadMs,
+        peakMiB: peak,
+      };
   }
   return best;
 }

@@ -6,6 +6,10 @@ const { basename, dirname, join } = require('node:path');
 
 const LIBRARIES = {
   batchfs: () => require('../..'),
+  twins: () => ({
+    readBatch: require('../..').readBatchSync,
+    statMany: require('../..').statManySync,
+  }),
   node: () => fs.promises,
   'batchfs/fs': () => require('../../dist/fs.js'),
   'node:fs': () => fs,

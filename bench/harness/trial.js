@@ -4,9 +4,10 @@ const { setTimeout: sleep } = require('node:timers/promises');
 
 const { answer, timed } = require('./child.js');
 const { TASKS } = require('./tasks.js');
+const { TREE_TASKS } = require('./tree-tasks.js');
 
 answer(({ task: name, style, tree, repeat = 1 }) => {
-  const task = TASKS[name](style, {
+  const task = (TASKS[name] ?? TREE_TASKS[name])(style, {
     ...tree,
     paths: fs.readFileSync(tree.list, 'utf8').split('\n'),
   });

@@ -38,16 +38,25 @@ function everyRace(races) {
   const one = ([workload, results]) => {
     const rows = Object.entries(results)
       .sort(([, a], [, b]) => a.ms - b.ms)
-      .map(([name, { ms, spread, cpuMs, threadMs, peakMiB }]) => [
+      .map(([name, { ms, spread, firstMs, cpuMs, threadMs, peakMiB }]) => [
         name,
         brief(ms),
         `±${Math.round(spread * 100)}%`,
+        brief(firstMs),
         brief(cpuMs),
         threadMs ? brief(threadMs) : '',
         Math.round(peakMiB),
       ]);
     return table(
-      [WORKLOADS[workload].title, 'ms', 'Spread', 'CPU ms', 'Of JavaScript', 'Peak MiB'],
+      [
+        WORKLOADS[workload].title,
+        'ms',
+        'Spread',
+        'First call',
+        'CPU ms',
+        'Of JavaScript',
+        'Peak MiB',
+      ],
       rows,
     );
   };
