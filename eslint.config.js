@@ -22,8 +22,8 @@ const layering = LAYERS.flatMap((row, depth) =>
     const forbidden = LAYERS.slice(0, depth + 1)
       .flat()
       .filter((other) => other !== folder);
-    if (!BUNDLED_APART.includes(folder)) forbidden.push('index', 'core');
-    const upward = `/^(\\.\\.\\u002f)+(${[...forbidden, 'fs', 'register'].join('|')})\\b/`;
+    if (!BUNDLED_APART.includes(folder)) forbidden.push('index', 'core', 'register');
+    const upward = `/^(\\.\\.\\u002f)+(${[...forbidden, 'fs'].join('|')})\\b/`;
     const selector = `:matches(ImportDeclaration, ExportNamedDeclaration, CallExpression[callee.name='require']) > Literal[value=${upward}]`;
     const message = 'Imports point down the layers: see docs/architecture.md.';
     return {

@@ -3,8 +3,8 @@ import './support/builtins.js';
 
 import type { Backend } from './backend/contract.js';
 
-export const loadBackend = (): (() => Backend) =>
-  (require('./backend/current.js') as typeof import('./backend/current.js')).backend;
+export const loadOpenAsset = (): Backend['openAsset'] =>
+  (require('./backend/current.js') as typeof import('./backend/current.js')).openAsset;
 
 export const loadPromises = (): import('./front/promises.js').Batchfs =>
   (require('./front/promises.js') as typeof import('./front/promises.js')).batchfs;

@@ -12,6 +12,7 @@ const BUNDLES = {
   // In one piece, because no file can be loaded once node:fs is mocked or descriptors run out.
   'core.js': [],
   'serve/index.js': ['../core.js'],
+  'cli/run/count.js': ['../../register.js'],
   'cli/main.js': ['../index.js', '../serve/index.js'],
 };
 

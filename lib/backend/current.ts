@@ -1,6 +1,8 @@
 // The back end for a batch call or an asset. Neither is evaluated before it is needed.
 import { reasonOfReplacement } from '../host/inspect.js';
 import { lazy } from '../support/lazy.js';
+import { inPlaceOf } from '../support/likeness.js';
+import { observer } from '../support/observer.js';
 import { reasonForNode } from './choose.js';
 import type { Backend, Calls } from './contract.js';
 
@@ -23,3 +25,19 @@ export function backend(): Backend {
 export function syncBackend(): Calls<void> {
   return (reasonForNodeBackend(true) === undefined ? native() : node()).sync;
 }
+
+/** Tells the observer, if there is one, which back end each call gets. */
+export function observing<Args extends unknown[], Result>(
+  name: string,
+  call: (...args: Args) => Result,
+): (...args: Args) => Result {
+  if (observer === undefined) return call;
+  return inPlaceOf(call, (...args: Args) => {
+    observer?.(name, reasonForNodeBackend(name.endsWith('Sync')));
+    return call(...args);
+  });
+}
+
+export const openAsset: Backend['openAsset'] = observing('batchfs/serve', (path, prefetch) =>
+  backend().openAsset(path, prefetch),
+);

@@ -3,7 +3,11 @@ import { resolve } from 'node:path';
 
 import { codeOf } from '../support/errors.js';
 
-export const USAGE = `Usage: batchfs <command> [dir] [options]
+export const USAGE = `Usage: batchfs <command> [options]
+
+batchfs run [--report] -- command [arguments]
+                      Run a command with batchfs in each of its Node processes
+  --report            Then print where its file calls went
 
 batchfs bench [dir]   Time batchfs, fs.promises and a synchronous loop on the files
                       under dir (default: the current folder). It only reads.
@@ -17,10 +21,18 @@ batchfs serve [dir]   Serve dir over HTTP (default: the current folder)
   --max-age <time>    Milliseconds, or text such as 10m or 1d (default: 0)
 
   -h, --help          Print this
+  -v, --version       Print the version of batchfs
 `;
 
 /** A mistake that one line explains. */
-export class UserError extends Error {}
+export class UserError extends Error {
+  constructor(
+    message: string,
+    readonly exitCode = 1,
+  ) {
+    super(message);
+  }
+}
 
 export function folderArgument(positionals: string[]): string {
   if (positionals.length > 1) throw new UserError(`expected one folder, got ${positionals.length}`);

@@ -6,8 +6,9 @@ import { type AnyFunction, callbackHolder, givenFs, realFs } from '../host/modul
 import { shadowRead } from '../host/streams.js';
 import type { Fields } from '../support/checks.js';
 import { inPlaceOf } from '../support/likeness.js';
+import { CALLBACK_NAMES } from './names.js';
 import { batchfs } from './promises.js';
-import { CALLBACK_NAMES, callbackStandIn, readChunk } from './stand-ins.js';
+import { callbackStandIn, readChunk } from './stand-ins.js';
 
 const exported: Record<string, unknown> = {};
 

@@ -1,6 +1,7 @@
 // What `batchfs` exports: one plain, patchable object with the names of the running Node, and ours.
 import type * as Node from 'node:fs/promises';
 
+import { observing } from '../backend/current.js';
 import { hashMany, hashManySync } from '../batch/hash-many.js';
 import { readBatch, readBatchSync } from '../batch/read-batch.js';
 import { readEach } from '../batch/read-each.js';
@@ -10,13 +11,12 @@ import { walk, walkSync } from '../batch/walk.js';
 import { writeBatch, writeBatchSync } from '../batch/write-batch.js';
 import { givenPromises, promiseHolder, realFs } from '../host/modules.js';
 import { configure, poolStatus } from './control.js';
-import { PROMISE_NAMES, promiseStandIn } from './stand-ins.js';
+import { PROMISE_NAMES } from './names.js';
+import { promiseStandIn } from './stand-ins.js';
 
-const additions = {
-  configure,
+const batchCalls = {
   hashMany,
   hashManySync,
-  poolStatus,
   readBatch,
   readBatchSync,
   readEach,
@@ -29,7 +29,8 @@ const additions = {
   writeBatchSync,
 };
 
-export type Batchfs = typeof Node & typeof additions;
+export type Batchfs = typeof Node &
+  typeof batchCalls & { configure: typeof configure; poolStatus: typeof poolStatus };
 
 function assemble(): Batchfs {
   const exported: Record<string, unknown> = {};
@@ -38,7 +39,9 @@ function assemble(): Batchfs {
     const hasStandIn = PROMISE_NAMES.includes(name) && typeof holder[name] === 'function';
     exported[name] = hasStandIn ? promiseStandIn(name, holder, () => holder[name]) : holder[name];
   }
-  Object.assign(exported, additions);
+  for (const [name, call] of Object.entries<(...args: never[]) => unknown>(batchCalls))
+    exported[name] = observing(name, call);
+  Object.assign(exported, { configure, poolStatus });
   return Object.defineProperty(exported, 'default', { value: exported }) as unknown as Batchfs;
 }
 

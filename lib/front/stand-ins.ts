@@ -1,25 +1,14 @@
 // The functions that users call. Making one loads nothing, so an unused one costs a program no time.
 import type { Attempt as CallbackAttempt } from '../callbacks/pooled.js';
 import { type AnyFunction, DISPLACED, type Functions } from '../host/modules.js';
-import { inEffect, isNodesOwn } from '../host/own.js';
+import { inEffect, isNodesOwn, isPromisified } from '../host/own.js';
 import type { ChunkReader } from '../host/streams.js';
 import type { Attempt as PromiseAttempt } from '../promises/pooled.js';
 import { lazy } from '../support/lazy.js';
 import { inPlaceOf } from '../support/likeness.js';
+import { observingTaken } from '../support/observer.js';
 import { type Face, Route } from './route.js';
 
-/** `opendir` is not pooled, but some of its arguments must be defused. */
-// prettier-ignore
-export const PROMISE_NAMES: readonly string[] = [
-  'access', 'appendFile', 'chmod', 'chown', 'copyFile', 'cp', 'glob', 'lchown', 'link', 'lstat',
-  'lutimes', 'mkdir', 'mkdtemp', 'open', 'opendir', 'readFile', 'readdir', 'readlink', 'realpath',
-  'rename', 'rm', 'rmdir', 'stat', 'statfs', 'symlink', 'truncate', 'unlink', 'utimes', 'writeFile',
-];
-// prettier-ignore
-export const CALLBACK_NAMES: readonly string[] = [
-  ...PROMISE_NAMES, 'close', 'exists', 'fchmod', 'fchown', 'fdatasync', 'fstat', 'fsync',
-  'ftruncate', 'futimes', 'read', 'readv', 'write', 'writev',
-];
 const PROMISIFIED = Symbol.for('nodejs.util.promisify.custom');
 
 const promises = lazy(
@@ -33,23 +22,29 @@ const guard = lazy(
 );
 
 export const PROMISE_FACE: Face<PromiseAttempt> = {
+  name: 'fs.promises',
   takesCallback: false,
-  isOwn: (fn, name) => isNodesOwn(fn, 'internal/fs/promises', name),
+  isOwn: (fn, name): fn is AnyFunction =>
+    name === 'opendir' ? isPromisified(fn) : isNodesOwn(fn, 'internal/fs/promises', name),
   load: (name, own) => promises().pooledPromise(name, own),
 };
 
 export const CALLBACK_FACE: Face<CallbackAttempt> = {
+  name: 'fs',
   takesCallback: true,
   isOwn: (fn, name) => isNodesOwn(fn, name === 'opendir' ? 'internal/fs/dir' : 'fs', name),
   load: (name, own) => callbacks().pooledCallback(name, own),
 };
 
 /** The routes of the stand-ins for `fs.read`. */
-const readRoutes = new WeakMap<object, Route<unknown>>();
+const readRoutes = new WeakMap<object, Route<CallbackAttempt>>();
 
-export const readChunk: ChunkReader = (read, fd, length, position, begin) =>
-  readRoutes.get(read as object)?.pooled !== undefined &&
-  callbacks().readChunk(fd, length, position, begin);
+export const readChunk: ChunkReader = observingTaken(
+  'fs.read',
+  (read, fd, length, position, begin) =>
+    readRoutes.get(read as object)?.pooled !== undefined &&
+    callbacks().readChunk(fd, length, position, begin),
+);
 
 /** `host` gives the function that it stands for, and `module` is that function's `this`. */
 export type MakeStandIn = (name: string, module: object, host: () => AnyFunction) => AnyFunction;

@@ -38,6 +38,11 @@ export function isNodesOwn(fn: unknown, module: NodeModule, name: string): fn is
     : text.startsWith(source, place);
 }
 
+/** Whether `util.promisify` made it, which says nothing of what it calls. */
+export function isPromisified(fn: unknown): boolean {
+  return typeof fn === 'function' && textOf('internal/util').includes(sourceOf(fn));
+}
+
 /** Empty if this Node has no such module. */
 export function textOf(module: NodeModule): string {
   return texts()[module] ?? '';
@@ -68,6 +73,18 @@ export function beneathWrappers(fn: unknown): unknown {
     fn = inEffect(next);
   }
   return fn;
+}
+
+/** Asked before `register`: who has already taken Node's functions, and will go on calling them. */
+export function earlierWrapper(): string | undefined {
+  if (displacedBy(realFs.stat) ?? displacedBy(realFs.promises.stat)) return undefined;
+  if (marked(realFs.close, BENEATH_GRACEFUL_FS)) return 'graceful-fs';
+  const isUntouched = ['open', 'readFile', 'stat', 'writeFile'].every(
+    (name) =>
+      isNodesOwn(Reflect.get(realFs, name), 'fs', name) &&
+      isNodesOwn(Reflect.get(realFs.promises, name), 'internal/fs/promises', name),
+  );
+  return isUntouched ? undefined : 'A wrapper of node:fs';
 }
 
 /** What we learn from, by the module that declares it. */

@@ -6,6 +6,7 @@ import { Buffer } from '../support/builtins.js';
 import { type Fields, NO_FIELDS } from '../support/checks.js';
 import { defuseMode, defuseReadLength } from '../support/defuse.js';
 import { inPlaceOf } from '../support/likeness.js';
+import { NOT_POOLED, observer } from '../support/observer.js';
 import type { Attempt } from './reply.js';
 
 const DEFAULT_READ_BYTES = 16384;
@@ -55,6 +56,7 @@ function methodFor(base: Functions, name: string, attempt: Attempt | undefined):
     // What someone has put on Node's prototype since, such as a spy, goes on being called.
     const pooled =
       base[name] === original ? attempt?.(this, args[0], args[1], args[2], args[3]) : undefined;
+    if (attempt) observer?.(`FileHandle.${name}`, pooled ? undefined : NOT_POOLED);
     return pooled ?? base[name].apply(this, args);
   });
 }

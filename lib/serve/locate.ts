@@ -6,7 +6,7 @@ import createError from 'http-errors';
 
 import type { Asset, Prefetch } from '../backend/contract.js';
 import { codeOf, ignore } from '../support/errors.js';
-import { backend } from './backend.js';
+import { openAsset } from './backend.js';
 import type { Site } from './options.js';
 import type { Target } from './target.js';
 
@@ -39,7 +39,7 @@ export async function firstFile(
 ): Promise<Found> {
   for (const path of paths) {
     try {
-      const asset = await backend().openAsset(path, prefetch);
+      const asset = await openAsset(path, prefetch);
       if (asset.stats.isFile()) return { path, asset };
       discard(asset);
       failure = undefined;
@@ -63,7 +63,7 @@ export async function locate(
   }
   let asset: Asset;
   try {
-    asset = await backend().openAsset(path, prefetch);
+    asset = await openAsset(path, prefetch);
   } catch (error) {
     const mayLackExtension = codeOf(error) === 'ENOENT' && !extname(path) && !path.endsWith(sep);
     const guesses = mayLackExtension

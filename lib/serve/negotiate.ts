@@ -7,7 +7,7 @@ import Negotiator from 'negotiator';
 
 import type { Prefetch } from '../backend/contract.js';
 import { ignore } from '../support/errors.js';
-import { backend } from './backend.js';
+import { openAsset } from './backend.js';
 import { discard, type Found } from './locate.js';
 
 const SUFFIXES: Record<string, string> = { br: '.br', zstd: '.zst', gzip: '.gz' };
@@ -31,9 +31,7 @@ export async function preferCompressed(
 ): Promise<Found> {
   for (const encoding of acceptedEncodings(req)) {
     if (encoding === 'identity') break;
-    const asset = await backend()
-      .openAsset(plain.path + SUFFIXES[encoding], prefetch)
-      .catch(ignore);
+    const asset = await openAsset(plain.path + SUFFIXES[encoding], prefetch).catch(ignore);
     if (asset === undefined) continue;
     if (asset.stats.isFile() && asset.stats.mtimeMs >= plain.asset.stats.mtimeMs - BUILD_SLACK_MS) {
       discard(plain.asset);

@@ -1,0 +1,76 @@
+// The counts of one thread, in a file of fixed-size records. Each call rewrites its record's numbers,
+// since a Worker that is terminated, or a process that is killed, runs no exit handler.
+import { Buffer } from 'node:buffer';
+import { openSync, readdirSync, readFileSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+
+export const FOLDER_VARIABLE = 'BATCHFS_REPORT_FOLDER';
+
+const RECORD_BYTES = 1024;
+/** The calls and the milliseconds, as doubles. The rest is text. */
+const NUMBER_BYTES = 16;
+
+export type Kind = 'pooled' | 'left' | 'sync' | 'overtaken';
+
+export interface Count {
+  readonly kind: Kind;
+  /** The function's; for 'overtaken', that of the wrapper which was loaded first. */
+  readonly name: string;
+  /** Why it was left to Node, or from where it was called synchronously. */
+  readonly detail: string;
+  readonly calls: number;
+  readonly millis: number;
+}
+
+export class Tally {
+  private readonly records = new Map<string, { position: number; bytes: Buffer }>();
+  private readonly fd: number;
+  /** As it is now, before the program can wrap it. */
+  private readonly write = writeSync;
+
+  /** While `isDiskInReach` is false, a write would land in someone's mock. */
+  constructor(
+    folder: string,
+    private readonly isDiskInReach: () => boolean,
+  ) {
+    this.fd = openSync(join(folder, `${process.pid}-${process.hrtime.bigint()}`), 'wx');
+  }
+
+  add(kind: Kind, name: string, detail = '', millis = 0): void {
+    const key = `${kind}\0${name}\0${detail}`;
+    let record = this.records.get(key);
+    if (record === undefined) {
+      record = { position: this.records.size * RECORD_BYTES, bytes: Buffer.alloc(RECORD_BYTES) };
+      record.bytes.write(key, NUMBER_BYTES);
+      this.records.set(key, record);
+    }
+    const { position, bytes } = record;
+    bytes.writeDoubleLE(bytes.readDoubleLE(0) + 1, 0);
+    bytes.writeDoubleLE(bytes.readDoubleLE(8) + millis, 8);
+    try {
+      if (this.isDiskInReach()) this.write(this.fd, bytes, 0, RECORD_BYTES, position);
+    } catch {
+      // A full disk must not fail the program's call. The next write makes up for this one.
+    }
+  }
+}
+
+function countsIn(file: Buffer): Count[] {
+  const counts: Count[] = [];
+  for (let at = 0; at + RECORD_BYTES <= file.length; at += RECORD_BYTES) {
+    const [kind, name, detail = ''] = file
+      .toString('utf8', at + NUMBER_BYTES, at + RECORD_BYTES)
+      .split('\0');
+    const [calls, millis] = [file.readDoubleLE(at), file.readDoubleLE(at + 8)];
+    if (calls > 0) counts.push({ kind: kind as Kind, name, detail, calls, millis });
+  }
+  return counts;
+}
+
+/** One list for each thread, by the id of its process. */
+export function readTallies(folder: string): { pid: number; counts: Count[] }[] {
+  return readdirSync(folder).map((name) => ({
+    pid: parseInt(name),
+    counts: countsIn(readFileSync(join(folder, name))),
+  }));
+}

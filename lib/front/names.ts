@@ -1,0 +1,14 @@
+// The functions of node:fs that have stand-ins.
+
+/** `opendir` is not pooled, but some of its arguments must be defused. */
+// prettier-ignore
+export const PROMISE_NAMES: readonly string[] = [
+  'access', 'appendFile', 'chmod', 'chown', 'copyFile', 'cp', 'glob', 'lchown', 'link', 'lstat',
+  'lutimes', 'mkdir', 'mkdtemp', 'open', 'opendir', 'readFile', 'readdir', 'readlink', 'realpath',
+  'rename', 'rm', 'rmdir', 'stat', 'statfs', 'symlink', 'truncate', 'unlink', 'utimes', 'writeFile',
+];
+// prettier-ignore
+export const CALLBACK_NAMES: readonly string[] = [
+  ...PROMISE_NAMES, 'close', 'exists', 'fchmod', 'fchown', 'fdatasync', 'fstat', 'fsync',
+  'ftruncate', 'futimes', 'read', 'readv', 'write', 'writev',
+];
