@@ -1,5 +1,5 @@
-// Runs before `npm pack`, and fills prebuilds/. With Zig (`node scripts/programs.js zig`), that is
-// every Linux target. Without it, the system's compiler makes a binary for this machine alone.
+// Runs before `npm pack`, and fills prebuilds/. With Zig, which `npm run pack:portable` installs,
+// that is every Linux target. Without it, the system's compiler makes one for machines like this.
 const { spawn } = require('node:child_process');
 const { existsSync, rmSync } = require('node:fs');
 const { join, resolve } = require('node:path');
@@ -45,6 +45,10 @@ if (existsSync(pathOf('zig'))) {
     });
   }
 } else if (process.platform === 'linux') {
-  console.error('Compiling a binary for this machine...');
+  const glibc = process.report.getReport().header.glibcVersionRuntime;
+  console.error(
+    `Compiling one binary, which fits linux-${process.arch} with ${glibc ? `glibc ${glibc} or later` : 'musl'}. ` +
+      'For a tarball that fits any Linux on x64 or arm64, use `npm run pack:portable`.',
+  );
   prebuild('prebuild', []);
 }

@@ -1,6 +1,7 @@
 // Decides, for each call, whether the pool may take it. The addon is loaded for the first that may.
 import '../area/settings.js'; // A wrong BATCHFS_THREADS is refused at once too.
 import { reasonToStepAside } from '../host/inspect.js';
+import { join } from '../support/builtins.js';
 import { invalidValue } from '../support/errors.js';
 
 /** A supervisor, and enough threads that one blocked call takes no more than half. */
@@ -33,8 +34,10 @@ function load(): string | undefined {
       .split('\n')[0];
     const problem = `batchfs could not load its native back end (${reason})`;
     if (wanted === 'native') throw new Error(problem, { cause });
+    // Not the package manager's `rebuild`: by default, most run no scripts of dependencies.
+    const script = JSON.stringify(join(__dirname, '../scripts/install.js'));
     const advice =
-      'To build it, install a C++17 compiler, make and Python, and run `npm rebuild batchfs`. ' +
+      `To build it, install a C++17 compiler, make and Python, and run \`node ${script}\`. ` +
       'In a bundle, mark batchfs as external. BATCHFS_BACKEND=node silences this warning.';
     process.emitWarning(`${problem}; using node:fs. ${advice}`, { code: 'BATCHFS_FALLBACK' });
     return `the addon did not load: ${reason}`;

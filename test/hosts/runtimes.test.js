@@ -68,6 +68,48 @@ test.each([
   expect(result).toEqual(['packed', 'packed', expect.stringContaining(name), []]);
 });
 
+describe("with Node's virtual file system", () => {
+  // Not conda-forge's, whose shared library cannot be made a single executable.
+  const node = `${__dirname}/node_modules/node26/bin/node`;
+
+  test('the pool is off while something is mounted, and only then', () => {
+    const source = `const batchfs = require('${ROOT}');
+      const backends = [];
+      const note = () => backends.push(batchfs.poolStatus().backend);
+      const files = require('node:vfs').create();
+      files.writeFileSync('/a', 'virtual');
+      note();
+      const mounted = files.mount();
+      note();
+      Promise.all([batchfs.readFile(mounted + '/a', 'utf8'), batchfs.readBatch([mounted + '/a'], 'utf8')]).then((texts) => {
+        files.unmount();
+        note();
+        console.log(texts.join(), backends.join());
+      });`;
+    expect(sh([node, '--experimental-vfs', '-e', source]).stdout).toBe(
+      'virtual,virtual native,node,native\n',
+    );
+  });
+
+  test('a single executable reads its assets', () => {
+    const at = scratch({
+      'asset.txt': 'packed',
+      'main.js': `const batchfs = require('node:module').createRequire(process.execPath)('${ROOT}');
+        const path = __dirname + '/asset.txt';
+        Promise.all([batchfs.readFile(path, 'utf8'), batchfs.readBatch([path], 'utf8')]).then((texts) => console.log(texts.join()));`,
+      'sea.json': JSON.stringify({
+        main: 'main.js',
+        output: 'app',
+        useVfs: true,
+        assets: { 'asset.txt': 'asset.txt' },
+      }),
+    });
+    sh([node, '--build-sea', 'sea.json'], { cwd: at() });
+    fs.rmSync(at('asset.txt'));
+    expect(sh([at('app')]).stdout).toBe('packed,packed\n');
+  });
+});
+
 test('it needs none of the globals that test environments remove', async () => {
   const texts = await inHost(async () => {
     const { signal } = new AbortController();
@@ -106,7 +148,7 @@ describe('it falls back, with one warning that says what to do,', () => {
     });
     expect([stdout, stderr.match(/Warning: .*/g)]).toEqual([
       expect.stringContaining(cause),
-      [expect.stringContaining('npm rebuild batchfs')],
+      [expect.stringContaining(`run \`node "${at('scripts/install.js')}"\``)],
     ]);
   }
 

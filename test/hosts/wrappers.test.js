@@ -1,7 +1,7 @@
 // Hosts that only wrap node:fs, and so leave the pool on.
 const fs = require('node:fs');
 
-const { ROOT } = require('../support/child.js');
+const { ROOT, runNode } = require('../support/child.js');
 const { linkTo } = require('../support/scratch.js');
 const { inHost, project } = require('./host.js');
 
@@ -123,4 +123,28 @@ test('register may be loaded twice, and from two copies of the package', async (
     at,
   );
   expect(result).toEqual(['{}', 'native', 'native']);
+});
+
+test.each([
+  [
+    ['--import', 'batchfs/register', '--require', 'graceful-fs'],
+    'false\n',
+    /NOT_FIRST.*graceful-fs.*--require/,
+  ],
+  [['--require', 'batchfs/register', '--require', 'graceful-fs'], 'true\n', /^$/],
+  [
+    ['--require', 'batchfs/register', '--import', 'batchfs/register', '-r', 'graceful-fs'],
+    'true\n',
+    /^$/,
+  ],
+])("with %j, graceful-fs's calls are pooled or the user is told", async (flags, stdout, stderr) => {
+  const at = project({
+    'main.js': `const { poolStatus } = require('batchfs'), before = poolStatus().submitted;
+      require('graceful-fs').stat('.', () => console.log(poolStatus().submitted > before))`,
+  });
+  const env = { NODE_PATH: `${__dirname}/node_modules` };
+  expect(await runNode([...flags, 'main.js'], { cwd: at(), env })).toMatchObject({
+    stdout,
+    stderr: expect.stringMatching(stderr),
+  });
 });

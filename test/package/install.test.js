@@ -83,10 +83,10 @@ describe('from the tarball, without scripts', () => {
       ).toEqual([]);
     });
 
-    test.each(['glibc', 'musl'])('for %s adopts and pins buffers, if Node can', (libc) => {
+    test.each(['glibc', 'musl'])('for %s adopts buffers and hashes, if Node can', (libc) => {
       const symbols = inspect(libc, 'nm', '--dynamic', '--demangle');
       expect(symbols).toContain(' w node::Buffer::New(');
-      expect(symbols).toContain(' w v8::ArrayBuffer::GetBackingStore(');
+      expect(symbols).toContain(' w EVP_DigestUpdate');
     });
 
     test.each(['glibc', 'musl'])('for %s calls back as Node does, if it can', (libc) => {
@@ -107,6 +107,21 @@ describe('from the tarball, without scripts', () => {
       );
       expect([librariesOf('musl'), unknown]).toEqual([['libc.so'], []]);
     });
+  });
+
+  test('the files that @vercel/nft traces are enough to run natively', () => {
+    const shipped = scratch();
+    const trace = `require('${TOOLS}/@vercel/nft').nodeFileTrace(['main-job.mjs']).then(({ fileList }) =>
+      fileList.forEach((file) => require('fs').cpSync(file, '${shipped()}/' + file)))`;
+    sh([process.execPath, '-e', trace], { cwd: at() });
+    expect(mainJob(shipped)).toEqual(NATIVE);
+  });
+
+  test('a binary that does not load is passed over for one that does', () => {
+    const copy = scratch();
+    fs.cpSync(at(), copy(), { recursive: true });
+    fs.cpSync(at('package.json'), copy('node_modules/batchfs/build/Release/batchfs.node'));
+    expect(mainJob(copy)).toEqual(NATIVE);
   });
 
   test('the command is on the path', () => {

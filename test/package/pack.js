@@ -3,14 +3,12 @@ const fs = require('node:fs');
 const { join } = require('node:path');
 
 const { installDependencies, root, run } = require('../../scripts/build.js');
-const { installProgram } = require('../../scripts/programs.js');
 const { name, version } = require('../../package.json');
 
 module.exports = async () => {
   installDependencies('tools');
-  installProgram('zig');
   const folder = join(root, '.scratch');
   fs.mkdirSync(folder, { recursive: true });
-  run('npm', ['pack', '--loglevel', 'error', '--pack-destination', folder]);
+  run('npm', ['run', '--silent', 'pack:portable', '--', '--pack-destination', folder]);
   process.env.TARBALL = join(folder, `${name}-${version}.tgz`);
 };

@@ -12,7 +12,14 @@ const PAGES = ['README.md', ...fs.readdirSync(`${ROOT}/docs`).map((name) => `doc
 );
 
 function project(nodeTypes) {
-  const types = [`@types/node@${nodeTypes}`, '@types/express@5'];
+  const types = [
+    `@types/node@${nodeTypes}`,
+    '@types/express@5',
+    '@types/koa@3',
+    'fastify@5',
+    'hono@4',
+    '@hono/node-server@2',
+  ];
   const at = install([process.env.TARBALL, ...types, '--ignore-scripts']);
   fs.cpSync(`${ROOT}/examples`, at('examples'), { recursive: true });
   fs.cpSync(`${__dirname}/types`, at('types'), { recursive: true });
@@ -59,6 +66,14 @@ describe('the example', () => {
   test('bulk-read.mjs reads back what it wrote', () => {
     const { stdout } = sh([process.execPath, 'bulk-read.mjs'], { cwd });
     expect(stdout).toMatch(/^Read 10000 records in \d+ ms; their ids sum to 49995000\.\n$/);
+  });
+
+  test('changed-files.mjs reports a file once for each change', () => {
+    const at = scratch({ '.gitignore': 'ignored\n', ignored: '', kept: 'one', edited: 'one' });
+    const run = () => sh([process.execPath, `${cwd}/changed-files.mjs`], { cwd: at() }).stdout;
+    expect(run()).toMatch(/^changed .gitignore\nchanged edited\nchanged kept\nFound 3 /);
+    fs.writeFileSync(at('edited'), 'three');
+    expect(run()).toMatch(/^changed edited\nFound 3 /);
   });
 
   test('serve.mjs serves an asset, a page and its route', async () => {

@@ -24,15 +24,17 @@ named satisfies Omit<typeof Node, 'default'>;
 exactly(await open('a'))<FileHandle>();
 exactly(await open('a'))<Node.FileHandle>();
 
+const bytes = await batchfs.readFile('a');
+type Bytes = typeof bytes;
 const paths = ['a'];
 const unknown = Math.random() < 0.5;
 
-exactly(await readBatch(paths))<Buffer[]>();
+exactly(await readBatch(paths))<Bytes[]>();
 exactly(await readBatch(paths, 'utf8'))<string[]>();
 exactly(await readBatch(paths, { encoding: 'hex' }))<string[]>();
-exactly(await readBatch(paths, { encoding: null }))<Buffer[]>();
-exactly(await readBatch(paths, { settle: true }))<PromiseSettledResult<Buffer>[]>();
-exactly(await readBatch(paths, { settle: unknown }))<Buffer[] | PromiseSettledResult<Buffer>[]>();
+exactly(await readBatch(paths, { encoding: null }))<Bytes[]>();
+exactly(await readBatch(paths, { settle: true }))<PromiseSettledResult<Bytes>[]>();
+exactly(await readBatch(paths, { settle: unknown }))<Bytes[] | PromiseSettledResult<Bytes>[]>();
 
 exactly(await statMany(paths))<Stats[]>();
 exactly(await statMany(paths, { bigint: true }))<BigIntStats[]>();
@@ -48,10 +50,33 @@ exactly(await writeBatch([], { mkdir: true, onProgress: (n) => exactly(n)<number
 
 for await (const { data } of readEach(paths, 'utf8')) exactly(data)<string>();
 for await (const entry of readEach(paths, { settle: true })) {
-  exactly(entry.data)<Buffer | undefined>();
-  if (!entry.error) exactly(entry.data)<Buffer>();
+  exactly(entry.data)<Bytes | undefined>();
+  if (!entry.error) exactly(entry.data)<Bytes>();
 }
 
+new Response((await readBatch(['a']))[0]);
+exactly(await readBatch(['a', 'b'], 'utf8'))<[string, string]>();
+exactly(await statMany(['a']))<[Stats]>();
+exactly(named.readBatchSync(['a', 'b']))<[Bytes, Bytes]>();
+exactly(await named.hashMany(paths, 'md5'))<string[]>();
+exactly(named.hashManySync(paths, { encoding: 'buffer' }))<Bytes[]>();
+exactly(await named.walk('.'))<string[]>();
+exactly(named.walkSync('.', { encoding: 'buffer' }))<Bytes[]>();
+exactly((await named.walk('.', { stats: true, bigint: true }))[0]!.stats)<BigIntStats>();
+for await (const { data } of readEach(named.walkEach('.'), 'utf8')) exactly(data)<string>();
+
+// @ts-expect-error: misspelt
+await writeBatch([], { mkdir: true, atomically: true });
+// @ts-expect-error: misspelt
+await readBatch(paths, { encoding: 'utf8', setle: true });
+// @ts-expect-error: misspelt
+await statMany(paths, { bigint: true, followSymLinks: false });
+// @ts-expect-error: misspelt
+await named.walk('.', { stats: true, gitIgnore: true });
+// @ts-expect-error: misspelt
+await named.hashMany(paths, { encoding: 'hex', algoritm: 'md5' });
+// @ts-expect-error: misspelt
+serveStatic('public', { preCompressed: true });
 // @ts-expect-error: not an encoding
 await readBatch(paths, 'utf9');
 // @ts-expect-error: a range has a path or a descriptor, not both
