@@ -6,15 +6,34 @@ const { dirname, join } = require('node:path');
 const { buildSync } = require('esbuild');
 
 /** These are thin, and stay as tsc wrote them, so that Node can find their names. */
-const ENTRIES = ['index.js', 'index.mjs', 'fs.js', 'fs.mjs', 'register.js', 'serve/index.mjs'];
-/** Each with the modules that it must share with the others. */
-const BUNDLES = {
+const ENTRIES = [
+  'index.js',
+  'index.mjs',
+  'fs.js',
+  'fs.mjs',
+  'register.js',
+  'serve/index.mjs',
+  'serve/fastify/index.mjs',
+];
+/** Those whose declarations are shipped, with all that they refer to. Fastify's start in types/. */
+const DECLARED = [
+  ...ENTRIES.slice(0, -1),
+  'serve/index.js',
+  'serve/koa.js',
+  'serve/fastify/options.js',
+];
+/** What is not shared with another is copied in, so that each loads as one file. */
+const BUNDLES = [
   // In one piece, because no file can be loaded once node:fs is mocked or descriptors run out.
-  'core.js': [],
-  'serve/index.js': ['../core.js'],
-  'cli/run/count.js': ['../../register.js'],
-  'cli/main.js': ['../index.js', '../serve/index.js'],
-};
+  'core.js',
+  'serve/index.js',
+  'serve/fastify/index.js',
+  'serve/koa.js',
+  'cli/main.js',
+  'cli/run/count.js',
+];
+/** There must be one of each of these in a process. */
+const SHARED = ['core.js', 'index.js', 'register.js', 'serve/index.js'];
 
 function addDeclarations(script, found) {
   const path = script.replace(/\.(m?)js$/, '.d.$1ts');
@@ -45,18 +64,28 @@ const OPTIONS = {
   logLevel: 'warning',
 };
 
-function bundleModule(root, source, outfile, external = []) {
-  buildSync({ ...OPTIONS, absWorkingDir: root, entryPoints: [source], outfile, external });
+/** Made as if it lay beside its source, from where the paths to the shared modules are the same. */
+function bundleModule(root, source, outfile, shared = []) {
+  const [{ contents }] = buildSync({
+    ...OPTIONS,
+    absWorkingDir: root,
+    entryPoints: [source],
+    outfile: source.replace(/ts$/, 'js'),
+    write: false,
+    external: shared.map((name) => `./lib/${name}`),
+  }).outputFiles;
+  fs.mkdirSync(dirname(outfile), { recursive: true });
+  fs.writeFileSync(outfile, contents);
 }
 
 function bundle(root) {
   const inDist = (name) => join(root, 'dist', name);
   const kept = new Set(ENTRIES.map(inDist));
-  for (const name of [...ENTRIES, 'serve/index.js']) addDeclarations(inDist(name), kept);
+  for (const name of DECLARED) addDeclarations(inDist(name), kept);
   removeAllBut(inDist('.'), kept);
 
-  for (const [name, external] of Object.entries(BUNDLES)) {
-    bundleModule(root, join('lib', name.replace(/js$/, 'ts')), inDist(name), external);
+  for (const name of BUNDLES) {
+    bundleModule(root, join('lib', name.replace(/js$/, 'ts')), inDist(name), SHARED);
   }
   fs.chmodSync(inDist('cli/main.js'), 0o755);
 }

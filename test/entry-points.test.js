@@ -45,7 +45,7 @@ test("the public names are Node's and these, for require and import alike", asyn
   expect(names).toEqual([
     expected,
     [...expected, 'default'].sort(),
-    ['default', 'serveStatic'],
+    ['default', 'sendFile', 'serveFetch', 'serveStatic'],
     [],
   ]);
 });
@@ -103,4 +103,27 @@ test("batchfs/fs has every name of node:fs, and Node's own classes and synchrono
 test('the addon is the variant that was asked for', () => {
   const { platform } = require('node-gyp-build')(`${__dirname}/..`);
   expect(platform).toBe(process.env.BATCHFS_PLATFORM ?? 'linux');
+});
+
+test('an unknown option gets one warning that names it and the valid ones, and no error', async () => {
+  const source = `const batchfs = require('batchfs'), serve = require('batchfs/serve');
+    for (let round = 0; round < 2; round++) {
+      batchfs.writeBatch([], { mkdir: true, atomically: true });
+      batchfs.readBatch([], { setle: true });
+      batchfs.readEach([], { setle: true }).next();
+      batchfs.statManySync([], { bigInt: true });
+      batchfs.hashMany([], { algo: 'md5' });
+      batchfs.walk('examples', { gitIgnore: true });
+      serve.serveStatic('.', { preCompressed: true });
+      serve.serveFetch('.', { prefix: '/', base: '/' });
+      require('batchfs/serve/koa')('.', { dotfiles: 'allow' });
+    }`;
+  const { status, stderr } = await runNode(['-e', source]);
+  expect([status, stderr.match(/(?<=has no option ")\w+/g).join(' ')]).toEqual([
+    0,
+    'atomically setle setle bigInt algo gitIgnore preCompressed base dotfiles',
+  ]);
+  expect(stderr).toMatch(
+    /"atomically".* options are .*\batomic\b[^]*"preCompressed".*precompressed/,
+  );
 });

@@ -39,7 +39,11 @@ const FIND = {
 };
 
 const TREE_TASKS = {
-  find: finding(FIND, ({ paths }) => paths, (entry) => entry.path ?? entry),
+  find: finding(
+    FIND,
+    ({ paths }) => paths,
+    (entry) => entry.path ?? entry,
+  ),
 
   'find-stats': finding(
     {
@@ -71,7 +75,8 @@ const TREE_TASKS = {
       callback: (cwd) =>
         require('node:util').promisify(require('../../dist/fs.js').glob)('**/*.js', { cwd }),
       node: (cwd) => collect(fs.promises.glob('**/*.js', { cwd })),
-      tinyglobby: (cwd) => require('tinyglobby').glob('**/*.js', { cwd, onlyFiles: false, expandDirectories: false }),
+      tinyglobby: (cwd) =>
+        require('tinyglobby').glob('**/*.js', { cwd, onlyFiles: false, expandDirectories: false }),
       bun: (cwd) => collect(bunGlob('**/*.js', { cwd, onlyFiles: false })),
     },
     ({ folder }) =>

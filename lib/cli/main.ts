@@ -22,7 +22,7 @@ async function main(words: string[]): Promise<void> {
   } else if (command === 'bench') {
     await (await import('./bench.js')).bench(args);
   } else if (command === 'serve') {
-    await (await import('./serve.js')).serve(args);
+    await (await import('./serve/index.js')).serve(args);
   } else {
     throw new UserError(`unknown command "${command}"; try batchfs --help`);
   }

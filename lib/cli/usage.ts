@@ -1,5 +1,6 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 
 import { codeOf } from '../support/errors.js';
 
@@ -14,10 +15,12 @@ batchfs bench [dir]   Time batchfs, fs.promises and a synchronous loop on the fi
   --json              Print the results as JSON
 
 batchfs serve [dir]   Serve dir over HTTP (default: the current folder)
-  --port <number>     Default: 3000; 0 picks a free one
+  -p, --port <number> Default: 3000; 0 picks a free one
   --host <address>    Default: 127.0.0.1
-  --single            Answer an unknown page with index.html
+  -s, --single        Answer an unknown page with index.html
   --precompressed     Serve .br, .zst and .gz siblings
+  --cors              Let pages of any origin read the files
+  --log               Print a line for each request
   --max-age <time>    Milliseconds, or text such as 10m or 1d (default: 0)
 
   -h, --help          Print this
@@ -36,7 +39,8 @@ export class UserError extends Error {
 
 export function folderArgument(positionals: string[]): string {
   if (positionals.length > 1) throw new UserError(`expected one folder, got ${positionals.length}`);
-  const folder = resolve(positionals.at(0) ?? '.');
+  const [name = '.'] = positionals;
+  const folder = resolve(name.startsWith('file://') ? fileURLToPath(name) : name);
   let isFolder: boolean;
   try {
     isFolder = statSync(folder).isDirectory();

@@ -1,18 +1,27 @@
+// The adapter for Connect, Express and node:http.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 
-import { isHttpError } from 'http-errors';
+import createError from 'http-errors';
+import parseUrl from 'parseurl';
 
-import type { Prefetch } from '../backend/contract.js';
-import { cutOff } from './body.js';
-import { memoryFor } from './chunks.js';
-import { isConditional } from './conditions.js';
-import { discard, firstFile, FOLDER, type Found, locate } from './locate.js';
-import { isPageRequest, preferCompressed } from './negotiate.js';
-import { resolveSite, type ServeStaticOptions, type Site } from './options.js';
-import { sendError, sendRedirect } from './pages.js';
-import { addVary, respond } from './respond.js';
-import { folderLocation, type Target, targetOf } from './target.js';
+import { codedError } from '../support/errors.js';
+import { warnOfUnknown } from '../support/unknown-options.js';
+import { memoryFor } from './body/chunks.js';
+import { cutOff } from './body/response.js';
+import { isForFiles } from './decision/exchange.js';
+import { find } from './decision/find.js';
+import { statusOf } from './decision/errors.js';
+import { discard, FOLDER, type Found } from './decision/locate.js';
+import {
+  resolveSite,
+  type ServeStaticOptions,
+  type Site,
+  SITE_OPTIONS,
+} from './decision/options.js';
+import { errorPage, redirectPage, refuseMethod } from './decision/pages.js';
+import { folderLocation, targetOfUrl } from './decision/target.js';
+import { respond } from './respond.js';
 
 type Next = (error?: unknown) => void;
 
@@ -22,24 +31,17 @@ export type RequestHandler<Response = ServerResponse> = (
   next?: Next,
 ) => void;
 
-function statusOf(error: unknown): number {
-  return isHttpError(error) ? error.status : 500;
-}
+const WRONG_FRAMEWORK =
+  "serveStatic's handler takes Node's request and response. For a fetch Request, use serveFetch; " +
+  'for Koa or Fastify, batchfs/serve/koa or batchfs/serve/fastify.';
 
-async function locateOrSinglePage(
-  req: IncomingMessage,
-  res: ServerResponse,
-  target: Target,
-  site: Site,
-  prefetch: Prefetch,
-): Promise<Found | typeof FOLDER> {
+function pathnameOf(req: IncomingMessage): string {
   try {
-    return await locate(target, site, prefetch);
-  } catch (error) {
-    if (statusOf(error) !== 404 || res.headersSent) throw error;
-    addVary(res, 'Accept');
-    if (!isPageRequest(req, target.path)) throw error;
-    return await firstFile(site.singlePage, prefetch);
+    const pathname = parseUrl(req)?.pathname ?? '';
+    // At a mount point, the router shows us "/" for "/assets" too, and that one must be redirected.
+    return pathname === '/' && !parseUrl.original(req)?.pathname?.endsWith('/') ? '' : pathname;
+  } catch {
+    throw createError(400);
   }
 }
 
@@ -51,23 +53,21 @@ async function serve(
 ): Promise<void> {
   let found: Found | undefined;
   try {
-    const target = targetOf(req, site);
-    // Reading along with the open saves a trip, unless the answer is likely to have no body.
-    const prefetch =
-      req.method === 'GET' && !isConditional(req.headers) ? memoryFor(req, res) : undefined;
-    const located = await (site.singlePage.length > 0
-      ? locateOrSinglePage(req, res, target, site, prefetch)
-      : locate(target, site, prefetch));
-    if (located === FOLDER) return sendRedirect(res, folderLocation(req));
-
-    found = located;
-    if (site.precompressed) found = await preferCompressed(req, found, prefetch);
-    const sending = respond(req, res, found, site);
+    const located = await find(
+      req,
+      res,
+      targetOfUrl(pathnameOf(req), site),
+      site,
+      memoryFor(req, res),
+    );
+    if (located === FOLDER)
+      return void res.end(redirectPage(res, folderLocation(parseUrl.original(req))));
+    const sending = respond(req, res, (found = located), site);
     if (sending) await sending;
   } catch (error) {
     const status = statusOf(error);
     if (!next && res.headersSent) cutOff(req, res);
-    else if (!next) sendError(res, status);
+    else if (!next) res.end(errorPage(res, status, res.getHeaderNames()));
     else if (site.fallthrough && !found && status < 500) next();
     else next(error);
   } finally {
@@ -77,21 +77,19 @@ async function serve(
 
 /** Serves the files under `root`, as the serve-static package does. */
 export function serveStatic<Response extends ServerResponse | Http2ServerResponse = ServerResponse>(
-  root: string,
+  root: string | URL,
   options?: ServeStaticOptions<Response>,
 ): RequestHandler<Response> {
   const site = resolveSite(root, options);
+  warnOfUnknown({ ...options }, 'serveStatic', SITE_OPTIONS);
   return function serveStatic(req, res, next) {
-    if (req.method === 'GET' || req.method === 'HEAD') {
-      // HTTP/2's compatibility classes have all that we use of the HTTP/1 ones.
-      void serve(req as IncomingMessage, res as ServerResponse, site, next);
-    } else if (next && site.fallthrough) {
-      next();
-    } else {
-      res.statusCode = 405;
-      res.setHeader('Allow', 'GET, HEAD');
-      res.setHeader('Content-Length', '0');
-      res.end();
-    }
+    if (next && site.fallthrough && !isForFiles(req)) return next();
+    if (typeof res?.setHeader !== 'function')
+      throw codedError(TypeError, 'ERR_INVALID_ARG_TYPE', WRONG_FRAMEWORK);
+    // HTTP/2's compatibility classes have all that we use of the HTTP/1 ones.
+    if (isForFiles(req))
+      return void serve(req as IncomingMessage, res as ServerResponse, site, next);
+    refuseMethod(res);
+    res.end();
   };
 }

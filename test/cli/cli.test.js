@@ -80,3 +80,41 @@ test.each(['SIGINT', 'SIGTERM'])(
     expect((await server.ended).status).toBe(0);
   },
 );
+
+test('--version prints the version', async () => {
+  expect((await runNode([CLI, '--version'])).stdout).toBe(
+    `${require('../../package.json').version}\n`,
+  );
+});
+
+test('serve has pages without .html, a 404.html, CORS and a log, from a file: URL', async () => {
+  const at = scratch({ 'about.html': 'about', '404.html': 'lost' });
+  const server = start([CLI, 'serve', `file://${at()}`, '-p', '0', '--cors', '--log']);
+  const [, port] = /:(\d+)\/\n/.exec(await once(server.stdout, 'data'));
+  const ask = async (...args) => {
+    const { status, headers, body } = await fetchRaw(port, ...args);
+    return [
+      status,
+      headers['access-control-allow-origin'],
+      headers['access-control-allow-headers'] ?? body.replace(/.*<pre>(.*)<\/pre>.*/s, '$1'),
+    ];
+  };
+  expect([
+    await ask('/about'),
+    await ask('/none', { headers: { range: 'bytes=0-0', 'if-none-match': '*' } }),
+    await ask('/../x'),
+    await ask('/about', {
+      method: 'OPTIONS',
+      headers: { 'access-control-request-headers': 'range' },
+    }),
+  ]).toEqual([
+    [200, '*', 'about'],
+    [404, '*', 'lost'],
+    [403, '*', 'Forbidden'],
+    [204, '*', 'range'],
+  ]);
+  fs.rmSync(at('404.html'));
+  expect(await ask('/none')).toEqual([404, '*', 'Not Found']);
+  server.kill();
+  expect((await server.ended).stdout).toMatch(/\nGET \/about 200 [\d.]+ ms\nGET \/none 404 /);
+});

@@ -7,8 +7,18 @@ import batchfs, * as named from 'batchfs';
 import { type FileHandle, open, readBatch, readEach, statMany, writeBatch } from 'batchfs';
 import batchFs, * as namedFs from 'batchfs/fs';
 import 'batchfs/register';
-import serveDefault, { serveStatic, type ServeStaticOptions } from 'batchfs/serve';
-import express, { type Response } from 'express';
+import serveDefault, {
+  sendFile,
+  serveFetch,
+  serveStatic,
+  type ServeStaticOptions,
+} from 'batchfs/serve';
+import fastifyStatic, { type FastifyStaticOptions } from 'batchfs/serve/fastify';
+import koaStatic from 'batchfs/serve/koa';
+import express, { type Response as ExpressResponse } from 'express';
+import Fastify from 'fastify';
+import { Hono } from 'hono';
+import Koa from 'koa';
 
 type Same<A, B> =
   (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? [] : [never];
@@ -82,5 +92,30 @@ await readBatch(paths, 'utf9');
 // @ts-expect-error: a range has a path or a descriptor, not both
 await readBatch([{ path: 'a', fd: 3 }]);
 
-const options: ServeStaticOptions<Response> = { setHeaders: (res) => res.set('X-Robots', 'none') };
+const options: ServeStaticOptions<ExpressResponse> = {
+  setHeaders: (res) => res.set('X-Robots', 'none'),
+};
 express().use('/a', serveStatic('public', options)).use(serveDefault('public'));
+
+express().get('/', (req, res) =>
+  sendFile(req, res, 'a', { root: new URL('file:///'), maxAge: '1d' }),
+);
+
+const assets = serveFetch('public', {
+  prefix: '/a',
+  setHeaders: (headers) => headers.set('a', 'b'),
+});
+new Hono().use(async (c, next) => (await assets(c.req.raw)) ?? next());
+
+new Koa().use(koaStatic('public', { maxage: 5, setHeaders: (res) => res.setHeader('a', 'b') }));
+
+const plugin: FastifyStaticOptions = { root: '/a', setHeaders: (reply) => reply.header('a', 'b') };
+Fastify()
+  .register(fastifyStatic, plugin)
+  .register(fastifyStatic, {
+    root: ['/a'],
+    allowedPath: (_, __, request) => request.method === 'GET',
+  })
+  .get('/', (_, reply) => reply.code(200).sendFile('a', '/b', { maxAge: 1 }).download('a', 'b'));
+// @ts-expect-error: misspelt
+Fastify().register(fastifyStatic, { root: '/a', precompressed: true });

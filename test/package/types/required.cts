@@ -6,6 +6,10 @@ import batchfs = require('batchfs');
 import fs = require('batchfs/fs');
 import register = require('batchfs/register');
 import serveStatic = require('batchfs/serve');
+import fastifyStatic = require('batchfs/serve/fastify');
+import koaStatic = require('batchfs/serve/koa');
+import Fastify = require('fastify');
+import Koa = require('koa');
 
 fs.stat('a', (_, stats: fs.Stats) => stats.size satisfies number);
 fs.createReadStream('a') satisfies fs.ReadStream;
@@ -16,3 +20,6 @@ batchfs.readBatch(['a'], 'utf8') satisfies Promise<string[]>;
 const options: serveStatic.ServeStaticOptions = { single: true };
 http.createServer(serveStatic('public', options));
 http.createServer(serveStatic.serveStatic('public'));
+
+new Koa().use(koaStatic('public', { defer: true } satisfies koaStatic.Options));
+Fastify().register(fastifyStatic, { root: '/a' } satisfies fastifyStatic.FastifyStaticOptions);

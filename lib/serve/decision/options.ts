@@ -2,12 +2,15 @@
 import type { Stats } from 'node:fs';
 import type { ServerResponse } from 'node:http';
 import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { inspect } from 'node:util';
 
+import { contentType } from 'mime-types';
 import ms from 'ms';
 
-import { checkInteger } from '../support/checks.js';
-import { codedError } from '../support/errors.js';
+import { checkInteger } from '../../support/checks.js';
+import { codedError } from '../../support/errors.js';
+import { type TypeOf, typesBy } from './content-types.js';
 
 export interface ServeStaticOptions<Response = ServerResponse> {
   /** Answer `Range` requests. Default: true. */
@@ -46,6 +49,9 @@ export interface ServeStaticOptions<Response = ServerResponse> {
   single?: boolean | string;
 }
 
+export type Encoding = 'br' | 'zstd' | 'gzip' | 'deflate';
+
+/** How one folder is served. Each adapter starts from serve-static's ways, and changes some. */
 export interface Site {
   readonly root: string;
   readonly acceptRanges: boolean;
@@ -59,17 +65,41 @@ export interface Site {
   /** The part of each file that is served. `end` is past its last byte. */
   readonly start: number;
   readonly end: number;
+  /** A folder's path without its slash is the adapter's to answer, and not a 404. */
   readonly redirect: boolean;
-  readonly setHeaders: ServeStaticOptions['setHeaders'];
+  /** The same for one with its slash, where there is no index. */
+  readonly reportsFolders: boolean;
+  /** A folder's path without its slash is answered with the index. */
+  readonly indexWithoutSlash: boolean;
+  /** `page.html` goes before `page`. */
+  readonly extensionsFirst: boolean;
+  /** The adapter calls it, with its own kind of response. */
+  readonly setHeaders: ServeStaticOptions<unknown>['setHeaders'];
+  readonly typeOf: TypeOf | undefined;
+  /** A compressed sibling takes the place of a file that exists and is no newer. */
   readonly precompressed: boolean;
+  /** Siblings that answer whatever became of the original, which some builds delete. */
+  readonly encodings: readonly Encoding[];
   /** The files that may answer an unknown page, in order. */
   readonly singlePage: readonly string[];
 }
 
+/** The options about one file, which every adapter but Koa's takes under these names. */
+// prettier-ignore
+export const FILE_OPTIONS: readonly string[] = [
+  'acceptRanges', 'cacheControl', 'dotfiles', 'end', 'etag', 'extensions', 'immutable', 'index',
+  'lastModified', 'maxAge', 'maxage', 'start',
+];
+// prettier-ignore
+export const SITE_OPTIONS: readonly string[] = [
+  ...FILE_OPTIONS, 'fallthrough', 'precompressed', 'redirect', 'setHeaders', 'single',
+];
+
 const YEAR_MS = 365 * 24 * 60 * 60 * 1000;
+const typeOf = typesBy(contentType);
 
 /** The messages begin with serve-static's words, which users' tests match. */
-function refuse(words: string, value: unknown, code = 'ERR_INVALID_ARG_TYPE'): never {
+export function refuse(words: string, value: unknown, code = 'ERR_INVALID_ARG_TYPE'): never {
   throw codedError(TypeError, code, `${words}. Received ${inspect(value, { depth: 0 })}`);
 }
 
@@ -87,7 +117,14 @@ function maxAgeSeconds(maxAge: unknown): number {
   return Math.floor(Math.min(Math.max(millis || 0, 0), YEAR_MS) / 1000);
 }
 
-export function resolveSite(root: unknown, given: unknown): Site {
+/** A `file:` URL, as an object or as text, becomes its path. */
+export function pathOfRoot(root: unknown): unknown {
+  const href = (root as Partial<URL> | undefined)?.href ?? root;
+  return typeof href === 'string' && href.startsWith('file://') ? fileURLToPath(href) : root;
+}
+
+export function resolveSite(folder: unknown, given: unknown): Site {
+  const root = pathOfRoot(folder);
   if (!root) refuse('root path required', root);
   if (typeof root !== 'string') refuse('root path must be a string', root);
   if (root.includes('\0')) refuse('root path must be a string without null bytes', root);
@@ -127,6 +164,11 @@ export function resolveSite(root: unknown, given: unknown): Site {
     index: indexNames,
     lastModified: isOn('lastModified'),
     redirect: options.redirect !== false,
+    reportsFolders: false,
+    indexWithoutSlash: false,
+    extensionsFirst: false,
+    typeOf,
+    encodings: [],
     setHeaders: (setHeaders || undefined) as Site['setHeaders'],
     // A part of a compressed file could not be decoded.
     precompressed: Boolean(options.precompressed) && start === 0 && end === Infinity,

@@ -1,29 +1,13 @@
-// Sends a file's bytes, never faster than the client takes them.
+// Writes a file's bytes to a ServerResponse, never faster than the client takes them.
 import { Buffer } from 'node:buffer';
-import { EventEmitter } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 
-import { type Asset, CHUNK_BYTES, type OpenAsset } from '../backend/contract.js';
-import { onAbort, Stopper } from '../support/abort.js';
-import { Wakeup } from '../support/concurrency.js';
-import { borrowChunk, isPlain, returnChunkOf } from './chunks.js';
-import { asHttpError } from './locate.js';
-
-const closings = new WeakMap<object, Stopper>();
-
-/**
- * A pipelined response that has not had its turn gets no event of its own when the client goes. An
- * adapter's socket may be any object, or none.
- */
-function onSocketClose(socket: unknown, callback: () => void): (() => void) | undefined {
-  if (!(socket instanceof EventEmitter)) return undefined;
-  let closing = closings.get(socket);
-  if (closing === undefined) {
-    closings.set(socket, (closing = new Stopper()));
-    socket.once('close', closing.abort.bind(closing));
-  }
-  return onAbort(closing, callback);
-}
+import type { Asset, OpenAsset } from '../../backend/contract.js';
+import { Wakeup } from '../../support/concurrency.js';
+import type { Span } from '../decision/answer.js';
+import { asHttpError } from '../decision/errors.js';
+import { borrowChunk, chunkBytesFor, isPlain, isQueued, returnChunkOf } from './chunks.js';
+import { onSocketClose } from './socket.js';
 
 /** So that a response that lacks bytes never looks complete. HTTP/2 needs an error to say so. */
 export function cutOff(req: IncomingMessage, res: ServerResponse): void {
@@ -63,14 +47,16 @@ async function stream(
     isClosed = true;
     news.notify();
   };
-  const reused = isPlain(req, res) ? borrowChunk() : undefined;
+  const mayReuse = isPlain(req, res);
+  let reused: Buffer | undefined;
   const stopWatching = onSocketClose(socket, onClose);
   res.on('close', onClose);
   // Added once and left, because compression middleware moves it out of our reach.
-  if (!reused) res.on('drain', onRoom);
+  if (!mayReuse) res.on('drain', onRoom);
   try {
     for (let at = start; !isOver();) {
-      const length = Math.min(end - at, CHUNK_BYTES);
+      const length = Math.min(end - at, chunkBytesFor(res));
+      if (mayReuse && !isQueued(res)) reused ??= borrowChunk();
       const chunk = reused?.subarray(0, length) ?? Buffer.allocUnsafeSlow(length);
       const count = await file.read(at, chunk);
       if (isOver()) break;
@@ -78,7 +64,7 @@ async function stream(
       if ((at += length) === end) return finish(req, res, chunk);
       hasRoom = false;
       // A chunk that is reused must be waited for, even if the socket has room for more.
-      if (reused) res.write(chunk, onRoom);
+      if (mayReuse) res.write(chunk, onRoom);
       else if ((res.write(chunk) as unknown) !== false) hasRoom = true;
       while (!hasRoom && !isOver()) await news.wait();
     }
@@ -95,8 +81,7 @@ export function sendBody(
   req: IncomingMessage,
   res: ServerResponse,
   content: Asset['content'],
-  start: number,
-  end: number,
+  { start, end }: Span,
 ): Promise<void> | undefined {
   if (!Buffer.isBuffer(content)) return stream(req, res, content, start, end);
   if (start < end && content.length < end) cutOff(req, res);

@@ -5,12 +5,13 @@ import { type IncomingMessage, ServerResponse } from 'node:http';
 import { Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
 
-import { CHUNK_BYTES, type Prefetch } from '../backend/contract.js';
+import { CHUNK_BYTES, type Prefetch } from '../../backend/contract.js';
 
 /** For the status that comes before a prefetched file. */
 const SLACK_BYTES = 256;
 const MIN_REUSED_BYTES = 16 * 1024;
 const MAX_SPARES = 64;
+const QUEUED_BYTES = 16 * 1024;
 
 const { write, end } = ServerResponse.prototype as unknown as Record<string, unknown>;
 const chunks = new WeakMap<ArrayBufferLike, Buffer>();
@@ -43,9 +44,25 @@ export function returnChunkOf(bytes: Buffer): (() => void) | undefined {
   };
 }
 
-const fresh = (size: number): Buffer => Buffer.allocUnsafe(size);
+export const fresh = (size: number): Buffer => Buffer.allocUnsafe(size);
 const reusable = (size: number): Buffer => (size < MIN_REUSED_BYTES ? fresh(size) : borrowChunk());
 
+/** A pipelined response that has not had its turn. One client can have thousands waiting. */
+export function isQueued(res: ServerResponse): boolean {
+  return res.socket === null;
+}
+
+/** The most to read for a response at this moment. */
+export function chunkBytesFor(res: ServerResponse): number {
+  return isQueued(res) ? QUEUED_BYTES : CHUNK_BYTES;
+}
+
 export function memoryFor(req: IncomingMessage, res: ServerResponse): Prefetch {
+  if (isQueued(res)) return undefined;
   return isPlain(req, res) ? reusable : fresh;
+}
+
+/** For a body that is handed to a framework, which may keep it. */
+export function freshMemoryFor(res: ServerResponse): Prefetch {
+  return isQueued(res) ? undefined : fresh;
 }

@@ -1,11 +1,13 @@
 // Conditional requests and ranges, judged against the headers that the response has so far.
-import type { IncomingHttpHeaders, ServerResponse } from 'node:http';
+import type { IncomingHttpHeaders } from 'node:http';
 
 import fresh from 'fresh';
 import parseRange from 'range-parser';
 
-function header(res: ServerResponse, name: 'etag' | 'last-modified'): string | undefined {
-  return res.getHeader(name)?.toString();
+import type { Head } from './exchange.js';
+
+function header(head: Head, name: 'etag' | 'last-modified'): string | undefined {
+  return head.getHeader(name)?.toString();
 }
 
 function dateOf(text: string | undefined): number {
@@ -21,44 +23,44 @@ export function isConditional(headers: IncomingHttpHeaders): boolean {
   );
 }
 
-export function preconditionFails(headers: IncomingHttpHeaders, res: ServerResponse): boolean {
+export function preconditionFails(headers: IncomingHttpHeaders, head: Head): boolean {
   const wanted = headers['if-match'];
   if (wanted) {
-    const etag = header(res, 'etag');
+    const etag = header(head, 'etag');
     if (!etag) return true;
     const matches = (tag: string): boolean =>
       tag === etag || tag === `W/${etag}` || `W/${tag}` === etag;
     return wanted !== '*' && !wanted.split(',').some((tag) => matches(tag.trim()));
   }
   const since = dateOf(headers['if-unmodified-since']);
-  return !Number.isNaN(since) && !(dateOf(header(res, 'last-modified')) <= since);
+  return !Number.isNaN(since) && !(dateOf(header(head, 'last-modified')) <= since);
 }
 
-export function isNotModified(headers: IncomingHttpHeaders, res: ServerResponse): boolean {
-  const { statusCode } = res;
+export function isNotModified(headers: IncomingHttpHeaders, head: Head): boolean {
+  const { statusCode } = head;
   const cacheable = (statusCode >= 200 && statusCode < 300) || statusCode === 304;
   return (
     cacheable &&
-    fresh(headers, { etag: header(res, 'etag'), 'last-modified': header(res, 'last-modified') })
+    fresh(headers, { etag: header(head, 'etag'), 'last-modified': header(head, 'last-modified') })
   );
 }
 
-function rangeStillApplies(ifRange: string | undefined, res: ServerResponse): boolean {
+function rangeStillApplies(ifRange: string | undefined, head: Head): boolean {
   if (!ifRange) return true;
-  if (!ifRange.includes('"')) return dateOf(header(res, 'last-modified')) <= dateOf(ifRange);
-  const etag = header(res, 'etag');
+  if (!ifRange.includes('"')) return dateOf(header(head, 'last-modified')) <= dateOf(ifRange);
+  const etag = header(head, 'etag');
   return Boolean(etag && ifRange.includes(etag));
 }
 
 /** Undefined for the whole file, which also answers a malformed range, or several. */
 export function requestedRange(
   headers: IncomingHttpHeaders,
-  res: ServerResponse,
+  head: Head,
   size: number,
 ): parseRange.Range | 'unsatisfiable' | undefined {
   const { range } = headers;
   if (range === undefined || !/^ *bytes=/.test(range)) return undefined;
-  if (!rangeStillApplies(headers['if-range']?.toString(), res)) return undefined;
+  if (!rangeStillApplies(headers['if-range']?.toString(), head)) return undefined;
   const ranges = parseRange(size, range, { combine: true });
   if (ranges === -1) return 'unsatisfiable';
   return ranges !== -2 && ranges.length === 1 ? ranges[0] : undefined;

@@ -1,0 +1,70 @@
+// A body for a framework that sends it by itself: all at once if it is short, and else in pieces.
+import { Buffer } from 'node:buffer';
+
+import createError from 'http-errors';
+
+import type { OpenAsset } from '../../backend/contract.js';
+import { ignore } from '../../support/errors.js';
+import type { Span } from '../decision/answer.js';
+import { asHttpError } from '../decision/errors.js';
+import { type Found } from '../decision/locate.js';
+
+/** So that a response that lacks bytes never looks complete. */
+const shrunk = (): Error => createError(500, 'The file could not be sent whole');
+
+/** Owns the file, and closes it after the last piece or a failure. */
+export class Pieces {
+  private position: number;
+  private readonly end: number;
+  private isClosed = false;
+  private reading: Promise<unknown> | undefined;
+
+  constructor(
+    private readonly file: OpenAsset,
+    { start, end }: Span,
+  ) {
+    this.position = start;
+    this.end = end;
+  }
+
+  get isDone(): boolean {
+    return this.position >= this.end;
+  }
+
+  /** One at a time. */
+  async next(mostBytes: number): Promise<Buffer> {
+    const piece = Buffer.allocUnsafeSlow(Math.min(this.end - this.position, mostBytes));
+    try {
+      const count = await (this.reading = this.file.read(this.position, piece));
+      if (count < piece.length) throw shrunk();
+    } catch (error) {
+      this.close();
+      throw asHttpError(error);
+    }
+    this.position += piece.length;
+    if (this.isDone) this.close();
+    return piece;
+  }
+
+  /** Waits for a read in flight, whose next step might otherwise reach another file. */
+  close(): void {
+    if (this.isClosed) return;
+    this.isClosed = true;
+    const close = (): Promise<void> => this.file.close().catch(ignore);
+    void (this.reading?.then(close, close) ?? close());
+  }
+}
+
+/** Takes the file over. `stream` gets it if the body is longer than `mostBytes`. */
+export function bodyOf<Stream>(
+  { asset: { content } }: Found,
+  span: Span,
+  mostBytes: number,
+  stream: (file: OpenAsset) => Stream,
+): Buffer | Promise<Buffer> | Stream {
+  const { start, end } = span;
+  if (!Buffer.isBuffer(content))
+    return end - start > mostBytes ? stream(content) : new Pieces(content, span).next(mostBytes);
+  if (start < end && content.length < end) throw shrunk();
+  return end - start === content.length ? content : content.subarray(start, end);
+}

@@ -1,0 +1,46 @@
+// The body that Fastify and Koa take: a Buffer, or a Node stream.
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { Readable } from 'node:stream';
+
+import type { Span } from '../decision/answer.js';
+import type { Found } from '../decision/locate.js';
+import { chunkBytesFor } from './chunks.js';
+import { bodyOf, Pieces } from './pieces.js';
+import { onSocketClose } from './socket.js';
+
+/** It ends with the response, even if a hook has put another body in its place. */
+function readable(pieces: Pieces, req: IncomingMessage, res: ServerResponse): Readable {
+  const stream: Readable = new Readable({
+    // Nothing is read ahead, so a slow client holds one piece.
+    highWaterMark: 0,
+    read(): void {
+      if (pieces.isDone) return void stream.push(null);
+      pieces.next(chunkBytesFor(res)).then(
+        (piece) => stream.push(piece),
+        (error: Error) => stream.destroy(error),
+      );
+    },
+    destroy(error, callback): void {
+      stopWatching?.();
+      pieces.close();
+      callback(error);
+    },
+  });
+  const destroy = (): void => void stream.destroy();
+  const stopWatching = onSocketClose(req.socket, destroy);
+  res.once('close', destroy);
+  if (res.destroyed || req.socket?.destroyed) destroy();
+  return stream;
+}
+
+/** Takes the file over. */
+export function bufferOrReadable(
+  found: Found,
+  span: Span,
+  req: IncomingMessage,
+  res: ServerResponse,
+): Buffer | Promise<Buffer> | Readable {
+  return bodyOf(found, span, chunkBytesFor(res), (file) =>
+    readable(new Pieces(file, span), req, res),
+  );
+}

@@ -1,0 +1,75 @@
+// The body of a Response: a Buffer, or a web stream. Nothing tells us when a Response is dropped.
+import { Buffer } from 'node:buffer';
+import type { Stats } from 'node:fs';
+import { clearTimeout, setTimeout } from 'node:timers';
+
+import { CHUNK_BYTES, type OpenAsset } from '../../backend/contract.js';
+import { ignore } from '../../support/errors.js';
+import type { Span } from '../decision/answer.js';
+import { openAsset } from '../decision/backend.js';
+import { discard, type Found } from '../decision/locate.js';
+import { bodyOf, Pieces } from './pieces.js';
+
+/** A server begins to read well within this. */
+const UNREAD_MS = 100;
+
+const abandoned = new FinalizationRegistry<Pieces>((pieces) => pieces.close());
+
+const identityOf = ({ dev, ino, size, mtimeMs }: Stats): string => [dev, ino, size, mtimeMs].join();
+
+/** Holds no descriptor for long unless it is read. A late reader gets the same file, or an error. */
+class PatientFile implements OpenAsset {
+  private readonly timer: NodeJS.Timeout;
+
+  constructor(
+    private file: OpenAsset | undefined,
+    private readonly found: Found,
+  ) {
+    this.timer = setTimeout(() => void this.close().catch(ignore), UNREAD_MS).unref();
+  }
+
+  async read(position: number, target: Buffer): Promise<number> {
+    clearTimeout(this.timer);
+    return await (this.file ??= await this.reopen()).read(position, target);
+  }
+
+  async close(): Promise<void> {
+    clearTimeout(this.timer);
+    const { file } = this;
+    this.file = undefined;
+    await file?.close();
+  }
+
+  private async reopen(): Promise<OpenAsset> {
+    const asset = await openAsset(this.found.file, undefined);
+    const isSame = identityOf(asset.stats) === identityOf(this.found.asset.stats);
+    if (isSame && !Buffer.isBuffer(asset.content)) return asset.content;
+    discard(asset);
+    throw new Error('The file changed before its response was read');
+  }
+}
+
+function webStream(pieces: Pieces): ReadableStream<Uint8Array> {
+  const stream = new ReadableStream<Uint8Array>(
+    {
+      async pull(controller): Promise<void> {
+        controller.enqueue(await pieces.next(CHUNK_BYTES));
+        if (pieces.isDone) controller.close();
+      },
+      cancel: () => pieces.close(),
+    },
+    { highWaterMark: 0 },
+  );
+  abandoned.register(stream, pieces);
+  return stream;
+}
+
+/** Takes the file over. */
+export function bufferOrWebStream(
+  found: Found,
+  span: Span,
+): Buffer | Promise<Buffer> | ReadableStream<Uint8Array> {
+  return bodyOf(found, span, CHUNK_BYTES, (file) =>
+    webStream(new Pieces(new PatientFile(file, found), span)),
+  );
+}

@@ -1,0 +1,72 @@
+// The status and headers for a file that was found, in one fixed order of checks.
+import createError from 'http-errors';
+
+import { isConditional, isNotModified, preconditionFails, requestedRange } from './conditions.js';
+import { addVary, type Head, type Query } from './exchange.js';
+import type { Found } from './locate.js';
+import type { Site } from './options.js';
+
+/** The bytes of the file that make the body. `end` is past the last. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+const CONTENT_HEADERS = ['Encoding', 'Language', 'Length', 'Range', 'Type'].map(
+  (name) => `Content-${name}`,
+);
+
+/** What the head has already stays. */
+function describe(head: Head, { path, asset: { stats }, encoding }: Found, site: Site): void {
+  if (site.acceptRanges && !head.getHeader('accept-ranges'))
+    head.setHeader('Accept-Ranges', 'bytes');
+  if (site.cacheControl && !head.getHeader('cache-control'))
+    head.setHeader('Cache-Control', site.cacheControl);
+  if (site.lastModified && !head.getHeader('last-modified'))
+    head.setHeader('Last-Modified', stats.mtime.toUTCString());
+  if (site.etag && !head.getHeader('etag')) {
+    const variant = encoding && site.precompressed ? `-${encoding}` : '';
+    head.setHeader(
+      'ETag',
+      `W/"${stats.size.toString(16)}-${stats.mtime.getTime().toString(16)}${variant}"`,
+    );
+  }
+  if (site.typeOf && !head.getHeader('content-type'))
+    head.setHeader('Content-Type', site.typeOf(path));
+  if (site.precompressed) addVary(head, 'Accept-Encoding');
+}
+
+/** Fills the head, or throws an HTTP error. Undefined if there is no body to send. */
+export function answer(
+  { method, headers }: Query,
+  head: Head,
+  found: Found,
+  site: Site,
+): Span | undefined {
+  describe(head, found, site);
+  if (isConditional(headers)) {
+    if (preconditionFails(headers, head)) throw createError(412);
+    if (isNotModified(headers, head)) {
+      for (const name of CONTENT_HEADERS) head.removeHeader(name);
+      head.statusCode = 304;
+      return undefined;
+    }
+  }
+
+  const size = Math.max(Math.min(found.asset.stats.size, site.end) - site.start, 0);
+  const range = site.acceptRanges ? requestedRange(headers, head, size) : undefined;
+  if (range === 'unsatisfiable') {
+    const extent = `bytes */${size}`;
+    head.setHeader('Content-Range', extent);
+    throw createError(416, { headers: { 'Content-Range': extent } });
+  }
+  if (range) {
+    head.statusCode = 206;
+    head.setHeader('Content-Range', `bytes ${range.start}-${range.end}/${size}`);
+  }
+
+  const [start, end] = range ? [range.start, range.end + 1] : [0, size];
+  if (found.encoding) head.setHeader('Content-Encoding', found.encoding);
+  head.setHeader('Content-Length', end - start);
+  return method === 'HEAD' ? undefined : { start: site.start + start, end: site.start + end };
+}

@@ -1,0 +1,45 @@
+// All that the decision knows of a request and a response. Node's own classes fit as they are.
+import type { IncomingHttpHeaders, OutgoingHttpHeader } from 'node:http';
+
+export interface Query {
+  readonly method?: string;
+  readonly headers: IncomingHttpHeaders;
+}
+
+/** A response's status and headers. Names are asked for in lower case. */
+export interface Head {
+  statusCode: number;
+  readonly headersSent?: boolean;
+  getHeader(name: string): OutgoingHttpHeader | undefined;
+  setHeader(name: string, value: string | number): unknown;
+  removeHeader(name: string): unknown;
+}
+
+/** For a framework that takes its headers all at once. */
+export class HeadRecord implements Head {
+  statusCode = 200;
+  readonly headers: Record<string, string> = {};
+
+  getHeader(name: string): string | undefined {
+    return this.headers[name];
+  }
+
+  setHeader(name: string, value: string | number): void {
+    this.headers[name.toLowerCase()] = String(value);
+  }
+
+  removeHeader(name: string): void {
+    delete this.headers[name.toLowerCase()];
+  }
+}
+
+export function addVary(head: Head, field: string): void {
+  const existing = head.getHeader('vary')?.toString();
+  const fields = existing?.toLowerCase().split(/\s*,\s*/) ?? [];
+  if (fields.includes('*') || fields.includes(field.toLowerCase())) return;
+  head.setHeader('Vary', existing ? `${existing}, ${field}` : field);
+}
+
+export function isForFiles({ method }: { readonly method?: string }): boolean {
+  return method === 'GET' || method === 'HEAD';
+}

@@ -1,0 +1,64 @@
+// From the path in a URL, or a name that a program gives, to a path under the root.
+import { join, normalize, sep } from 'node:path';
+import { format, type Url } from 'node:url';
+
+import encodeUrl from 'encodeurl';
+import createError from 'http-errors';
+
+import type { Site } from './options.js';
+
+export interface Target {
+  readonly path: string;
+  /** The URL itself, not its decoded form, ends with a slash. */
+  readonly endsWithSlash: boolean;
+}
+
+/** Nothing to decode, normalise or hide: most URLs, which then need no more work. */
+const PLAIN = /^(?:\/[\w@~+-][\w@~+.-]*)+$/;
+const CLIMBS = /(?:^|[\\/])\.\.(?:[\\/]|$)/;
+
+export const climbs = (path: string): boolean => CLIMBS.test(path);
+
+export function decodePath(pathname: string, complaint = 'Bad Request'): string {
+  try {
+    return pathname.includes('%') ? decodeURIComponent(pathname) : pathname;
+  } catch {
+    throw createError(400, complaint);
+  }
+}
+
+/** Throws an HTTP error for a name that is malformed, hidden, or outside the root. */
+export function targetOfName(
+  name: string,
+  { root, dotfiles }: Site,
+  endsWithSlash = name.endsWith('/'),
+): Target {
+  if (sep === '/' && root !== '/' && PLAIN.test(name)) return { path: root + name, endsWithSlash };
+  if (name.includes('\0')) throw createError(400);
+  const relative = name && normalize(`.${sep}${name}`);
+  if (climbs(relative)) throw createError(403);
+  const hidden = relative.split(sep).some((part) => part.startsWith('.') && part !== '.');
+  if (hidden && dotfiles !== 'allow') throw createError(dotfiles === 'deny' ? 403 : 404);
+  return { path: join(root, relative), endsWithSlash };
+}
+
+export function targetOfUrl(pathname: string, site: Site): Target {
+  return targetOfName(decodePath(pathname), site, pathname.endsWith('/'));
+}
+
+/** For a site whose root is the top of the path's own file system. No `..` is let through. */
+export function targetOfAbsolute(path: string, site: Site): Target {
+  if (path.includes('\0')) throw createError(400);
+  if (climbs(path)) throw createError(403);
+  return targetOfName(normalize(path).slice(site.root.length), site, path.endsWith('/'));
+}
+
+/** The same URL with a trailing slash. It never starts with `//` or `/\`, which name another host. */
+export function folderLocation(url: Partial<Url> | undefined): string {
+  const pathname = `${url?.pathname ?? ''}/`.replace(/^\/+/, '/').replace(/^\/\\/, '/%5C');
+  return encodeUrl(
+    format(
+      url?.protocol ? { ...url, pathname } : { pathname, search: url?.search, hash: url?.hash },
+    ),
+  );
+}

@@ -1,0 +1,56 @@
+// `reply.sendFile` and `reply.download`.
+import { isAbsolute, parse, sep } from 'node:path';
+
+import { climbs } from '../decision/target.js';
+import { attachment } from './disposition.js';
+import { forbidden, type Instance, type Reply } from './framework.js';
+import { rootsOf, type SendOptions, siteOf } from './options.js';
+import { type Options, type Place, send } from './send.js';
+import { isCanonical } from './spelling.js';
+
+export function decorate(fastify: Instance, own: readonly Place[], plugin: Options): void {
+  /** A name from the program needs its spelling checked only where `allowedPath` judges it. */
+  function placesFor(name: string, given: SendOptions | undefined, options: Options): Place[] {
+    const isJudged = plugin.allowedPath !== undefined;
+    if (!given && own.length > 0)
+      return own.map((place) => ({ ...place, checksSpelling: isJudged && place.checksSpelling }));
+    const roots = rootsOf(given?.root || plugin.root);
+    if (roots.length > 0)
+      return roots.map((root) => ({ root, site: siteOf(root, options), checksSpelling: isJudged }));
+    return isAbsolute(name)
+      ? [{ root: undefined, site: siteOf(parse(name).root, options), checksSpelling: false }]
+      : [];
+  }
+
+  function sendNamed(reply: Reply, name: string, given: SendOptions | undefined): Reply {
+    try {
+      const options = { ...plugin, ...given };
+      const places = placesFor(name, given, options);
+      const isWindowsPath = sep === '\\' && isAbsolute(name) && !name.startsWith('/');
+      if (places.length > 0 && (isWindowsPath ? climbs(name) : !isCanonical(name)))
+        throw forbidden();
+      send(reply, name, places, options);
+    } catch (error) {
+      reply.send(error);
+    }
+    return reply;
+  }
+
+  fastify.decorateReply(
+    'sendFile',
+    function (name: string, root?: string | SendOptions, options?: SendOptions) {
+      return sendNamed(
+        this,
+        name,
+        typeof root === 'string' ? { ...options, root } : (root ?? options),
+      );
+    },
+  );
+  fastify.decorateReply(
+    'download',
+    function (name: string, saveAs?: string | SendOptions, options?: SendOptions) {
+      this.header('content-disposition', attachment(typeof saveAs === 'string' ? saveAs : name));
+      return sendNamed(this, name, typeof saveAs === 'object' ? saveAs : options);
+    },
+  );
+}

@@ -1,0 +1,139 @@
+// The options of @fastify/static, with its defaults and its complaints.
+import { type Stats, statSync } from 'node:fs';
+import { isAbsolute } from 'node:path';
+
+import { lookup } from 'mime-types';
+
+import { warnOfUnknown } from '../../support/unknown-options.js';
+import { typesBy } from '../decision/content-types.js';
+import { FILE_OPTIONS, pathOfRoot, resolveSite, type Site } from '../decision/options.js';
+import { fastifyError, type Instance } from './framework.js';
+
+export interface SendOptions {
+  /** Answer `Range` requests. Default: true. */
+  acceptRanges?: boolean;
+  /** Send `Cache-Control`. Default: true. */
+  cacheControl?: boolean;
+  /** Send `Content-Type`. Default: true. */
+  contentType?: boolean;
+  /** For a path with a part that starts with a dot. Default: 'ignore'. */
+  dotfiles?: 'allow' | 'deny' | 'ignore';
+  /** Send `ETag`. Default: true. */
+  etag?: boolean;
+  /** Extensions to try when a path without one is missing. Default: none. */
+  extensions?: string[];
+  /** Add `immutable` to `Cache-Control`. Default: false. */
+  immutable?: boolean;
+  /** What a folder is answered with. Default: 'index.html'. */
+  index?: string[] | string | false;
+  /** Send `Last-Modified`. Default: true. */
+  lastModified?: boolean;
+  /** Milliseconds, or text such as '1d'; at most a year. Default: 0. */
+  maxAge?: string | number;
+  /** Awaited once the file is found. */
+  onFile?: (path: string, stat: Stats) => void | Promise<void>;
+  /** One folder or several, tried in order. Each must be absolute. */
+  root?: string | URL | readonly (string | URL)[];
+  /** With `wildcard: false`, make routes for hidden files too. Default: false. */
+  serveDotFiles?: boolean;
+}
+
+export interface PluginOptions<Request, Reply> extends SendOptions {
+  /** A path for which it gives false is not found. */
+  allowedPath?: (path: string, root: string | undefined, request: Request) => boolean;
+  constraints?: Record<string, unknown>;
+  /** Add `reply.sendFile` and `reply.download`. Default: true. */
+  decorateReply?: boolean;
+  /** With `wildcard: false`, patterns of files that get no route. */
+  globIgnore?: string[];
+  /** Listings are not made. */
+  list?: false;
+  logLevel?: string;
+  /** Serve a `.br`, `.gz` or `.deflate` sibling to a client that accepts it. Default: false. */
+  preCompressed?: boolean;
+  /** Default: '/'. */
+  prefix?: string;
+  prefixAvoidTrailingSlash?: boolean;
+  /** Redirect a folder's path to the same with a trailing slash. Default: false. */
+  redirect?: boolean;
+  /** Default: true. */
+  schemaHide?: boolean;
+  /** False adds no routes. */
+  serve?: boolean;
+  /** Runs after our headers are set. */
+  setHeaders?: (reply: Reply, path: string, stat: Stats) => void;
+  /** Log nothing about a root that is missing. */
+  suppressWarning?: boolean;
+  /** False makes a route for each file that exists now. Default: true. */
+  wildcard?: boolean;
+}
+
+// prettier-ignore
+const OPTIONS = [
+  ...FILE_OPTIONS, 'allowedPath', 'constraints', 'contentType', 'decorateReply', 'globIgnore', 'list',
+  'logLevel', 'logSerializers', 'onFile', 'preCompressed', 'prefix', 'prefixAvoidTrailingSlash',
+  'redirect', 'root', 'schemaHide', 'serve', 'serveDotFiles', 'setHeaders', 'suppressWarning', 'wildcard',
+];
+
+const typeOf = typesBy((extension) => {
+  const type = /^\.m?js$/.test(extension) ? 'application/javascript' : lookup(extension);
+  return type && /^(?:text\/|application\/(?:javascript|json))/.test(type)
+    ? `${type}; charset=utf-8`
+    : type;
+});
+
+const invalid = (option: string, why: string): Error =>
+  fastifyError('INVALID_OPTION', `"${option}" option ${why}`);
+const mistyped = (option: string, why: string): Error =>
+  fastifyError('INVALID_OPTION_VALUE', `"${option}" option ${why}`, 500, TypeError);
+
+export function rootsOf(root: SendOptions['root']): string[] {
+  return (root ? [root].flat() : []).map(pathOfRoot) as string[];
+}
+
+function checkRoots(
+  { root, suppressWarning }: PluginOptions<never, never>,
+  { log }: Instance,
+): void {
+  if (root === undefined) throw invalid('root', 'is required');
+  if (typeof pathOfRoot(root) !== 'string' && !Array.isArray(root))
+    throw mistyped('root', 'must be a string or array of strings');
+  const roots = root === '' ? [root] : rootsOf(root);
+  if (roots.length === 0) throw invalid('root', 'array requires one or more paths');
+  if (new Set(roots).size < roots.length) throw invalid('root', 'array contains duplicate paths');
+  for (const path of roots) {
+    if (typeof path !== 'string') throw mistyped('root', 'must be a string');
+    if (!isAbsolute(path)) throw invalid('root', 'must be an absolute path');
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (stats && !stats.isDirectory()) throw invalid('root', 'must be a directory');
+    if (!stats && !suppressWarning) log.warn(`"root" path "${path}" must exist`);
+  }
+}
+
+export function checkOptions(options: PluginOptions<never, never>, fastify: Instance): void {
+  warnOfUnknown({ ...options }, 'batchfs/serve/fastify', OPTIONS);
+  if (options.serve !== false || options.root !== undefined) checkRoots(options, fastify);
+  for (const name of ['setHeaders', 'onFile'] as const) {
+    if (options[name] !== undefined && typeof options[name] !== 'function')
+      throw mistyped(name, 'must be a function');
+  }
+  if (options.wildcard && typeof options.wildcard !== 'boolean')
+    throw mistyped('wildcard', 'must be a boolean');
+  if (options.list)
+    throw invalid(
+      'list',
+      'is not supported: batchfs makes no directory listings. Keep @fastify/static for that root.',
+    );
+}
+
+export function siteOf(root: string, options: PluginOptions<never, never>): Site {
+  const { redirect, index = [], contentType = true } = options;
+  const ours = { redirect: true, setHeaders: undefined, precompressed: false, single: false };
+  return {
+    ...resolveSite(root, { ...options, ...ours }),
+    encodings: options.preCompressed ? ['br', 'gzip', 'deflate'] : [],
+    indexWithoutSlash: redirect !== true && Array.isArray(index),
+    reportsFolders: true,
+    typeOf: contentType ? typeOf : undefined,
+  };
+}

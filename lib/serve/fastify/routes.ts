@@ -1,0 +1,114 @@
+// The plugin's routes: one wildcard, or one for each file.
+import { posix, sep } from 'node:path';
+
+import { loadPromises } from '../../core.js';
+import { codeOf } from '../../support/errors.js';
+import { forbidden, type Instance, type Reply, type Request } from './framework.js';
+import { type Options, type Place, redirectToFolder, send } from './send.js';
+import { isCanonical } from './spelling.js';
+
+type Handler = (request: Request, reply: Reply) => void;
+type AddRoute = (url: string, handler: Handler) => void;
+
+function routeAdder(fastify: Instance, { constraints, logLevel, schemaHide }: Options): AddRoute {
+  const errorHandler = (error: unknown, request: Request, reply: Reply): unknown =>
+    codeOf(error) === 'ERR_STREAM_PREMATURE_CLOSE'
+      ? void request.raw.destroy()
+      : fastify.errorHandler(error, request, reply);
+  const common = { method: ['HEAD', 'GET'], constraints, logLevel, errorHandler };
+  return (url, handler) =>
+    void fastify.route({ ...common, schema: { hide: schemaHide ?? true }, url, handler });
+}
+
+/** As the router does, which leaves `%2F` as it is. Undefined if it is malformed. */
+function decode(path: string): string | undefined {
+  if (!path.includes('%')) return path;
+  try {
+    return path
+      .split(/(%23|%3f)/i)
+      .map((part, at) => (at % 2 ? decodeURIComponent : decodeURI)(part))
+      .join('');
+  } catch {
+    return undefined;
+  }
+}
+
+/** Matches what stands before the star. Enclosing plugins have added their prefixes, with parameters. */
+function prefixPattern(route: string): RegExp {
+  const literal = route.slice(0, -1).replace(/[^\w/:]/g, '\\$&');
+  return new RegExp(`^${literal.replace(/:[^/]*/g, '[^/]+')}`);
+}
+
+function wildcardHandler(places: readonly Place[], options: Options): Handler {
+  let prefix: RegExp | undefined;
+  return (request, reply) => {
+    const [path] = request.raw.url!.split('?', 1);
+    const matched = (prefix ??= prefixPattern(request.routeOptions.url)).exec(path);
+    const whole = decode(path);
+    const name = matched && decode(path.slice(matched[0].length).replace(/^\/?/, '/'));
+    if (whole === undefined || !name) reply.callNotFound();
+    else if (isCanonical(whole) && isCanonical(name) && !name.includes('\0'))
+      send(reply, name, places, options);
+    else reply.send(forbidden());
+  };
+}
+
+async function filesIn(
+  root: string,
+  { globIgnore = [], serveDotFiles }: Options,
+): Promise<string[]> {
+  const { walk } = loadPromises();
+  const exclude = serveDotFiles ? [] : ['**/.*'];
+  const how = { relative: true, followSymlinks: true, exclude } as const;
+  try {
+    const ignored = new Set(
+      globIgnore.length > 0 ? await walk(root, { ...how, include: globIgnore }) : [],
+    );
+    return (await walk(root, how))
+      .filter((file) => !ignored.has(file))
+      .map((file) => file.replaceAll(sep, '/'));
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return [];
+    throw error;
+  }
+}
+
+async function addFileRoutes(
+  add: AddRoute,
+  prefix: string,
+  places: readonly Place[],
+  options: Options,
+): Promise<void> {
+  const taken = new Set<string>();
+  for (const place of places) {
+    const route = (url: string, name: string): void => {
+      if (taken.has(url)) return;
+      taken.add(url);
+      add(url, (_, reply) => send(reply, name, [place], options));
+    };
+    for (const file of await filesIn(place.site.root, options)) {
+      route(prefix + file, `/${file}`);
+      const leaf = posix.basename(file);
+      if (!place.site.index.includes(leaf)) continue;
+      const folder = file.slice(0, -leaf.length);
+      route(prefix + folder, `/${folder}`);
+      const bare = (prefix + folder).replace(/\/$/, '');
+      if (options.redirect === true && bare !== '') route(bare, `/${folder}`.slice(0, -1));
+    }
+  }
+}
+
+export async function addRoutes(
+  fastify: Instance,
+  places: readonly Place[],
+  options: Options,
+): Promise<void> {
+  const add = routeAdder(fastify, options);
+  const given = options.prefix ?? '/';
+  const prefix = options.prefixAvoidTrailingSlash || given.endsWith('/') ? given : `${given}/`;
+  if (options.wildcard !== undefined && !options.wildcard)
+    return await addFileRoutes(add, prefix, places, options);
+  add(`${prefix}*`, wildcardHandler(places, options));
+  if (options.redirect === true && prefix !== given)
+    add(given, (_, reply) => redirectToFolder(reply));
+}

@@ -1,0 +1,134 @@
+// Answers through `reply`, so that hooks run.
+import { Buffer } from 'node:buffer';
+import { relative, sep } from 'node:path';
+import { Readable } from 'node:stream';
+
+import createError from 'http-errors';
+import parseUrl from 'parseurl';
+
+import { codeOf } from '../../support/errors.js';
+import { freshMemoryFor } from '../body/chunks.js';
+import { bufferOrReadable } from '../body/readable.js';
+import { answer, type Span } from '../decision/answer.js';
+import { addVary, type Head, HeadRecord } from '../decision/exchange.js';
+import { find } from '../decision/find.js';
+import { statusOf } from '../decision/errors.js';
+import { discard, FOLDER, type Found } from '../decision/locate.js';
+import type { Site } from '../decision/options.js';
+import { folderLocation, targetOfAbsolute, targetOfName } from '../decision/target.js';
+import { forbidden, type Reply, type Request } from './framework.js';
+import type { PluginOptions } from './options.js';
+import { isSpeltAsOnDisk } from './spelling.js';
+
+export type Options = PluginOptions<Request, Reply>;
+
+/** One of the places to look in. */
+export interface Place {
+  /** As the user gave it. Undefined where the name is an absolute path. */
+  readonly root: string | undefined;
+  readonly site: Site;
+  readonly checksSpelling: boolean;
+}
+
+export function redirectToFolder(reply: Reply): void {
+  const { pathname, search } = parseUrl(reply.request.raw) ?? {};
+  reply.redirect(folderLocation({ pathname: pathname?.replace(/\/$/, ''), search }), 301);
+}
+
+function headOf(reply: Reply): Head {
+  return {
+    statusCode: reply.statusCode,
+    getHeader: (name) => reply.getHeader(name),
+    setHeader: (name, value) => reply.header(name, value),
+    removeHeader: (name) => reply.removeHeader(name),
+  };
+}
+
+/** An index or an extension may have led to another file than the one that was allowed. */
+function isAllowed(
+  reply: Reply,
+  name: string,
+  { path }: Found,
+  { root, site }: Place,
+  { allowedPath }: Options,
+): boolean {
+  if (!allowedPath) return true;
+  const final =
+    root === undefined
+      ? path
+      : (name.startsWith('/') ? '/' : '') + relative(site.root, path).replaceAll(sep, '/');
+  return final === name || allowedPath(final, root, reply.request);
+}
+
+async function sendFound(
+  reply: Reply,
+  name: string,
+  found: Found,
+  place: Place,
+  options: Options,
+): Promise<void> {
+  const { raw } = reply.request;
+  const { file, asset } = found;
+  let span: Span | undefined;
+  let body: Buffer | Readable | undefined;
+  try {
+    if (place.checksSpelling && !(await isSpeltAsOnDisk(place.site.root, name, file)))
+      throw forbidden();
+    if (!isAllowed(reply, name, found, place, options)) return void reply.callNotFound();
+    if (options.onFile) await options.onFile(file, asset.stats);
+
+    // A page that is sent under another status, such as 404, is sent whole.
+    const isUsual = reply.statusCode === 200;
+    const head = new HeadRecord();
+    span = answer(isUsual ? raw : { method: raw.method, headers: {} }, head, found, place.site);
+    body = span && (await bufferOrReadable(found, span, raw, reply.raw));
+    if (isUsual) reply.code(head.statusCode);
+    reply.headers(head.headers);
+    options.setHeaders?.(reply, file, asset.stats);
+  } finally {
+    if (!span) discard(asset);
+  }
+  if (options.preCompressed) addVary(headOf(reply), 'accept-encoding');
+  // Fastify would give a Buffer a type of its own, and a HEAD without a body the length 0.
+  const isAsItIs = body ? place.site.typeOf || !Buffer.isBuffer(body) : raw.method !== 'HEAD';
+  reply.send(isAsItIs ? body : Readable.from(body ? [body] : [], { objectMode: false }));
+}
+
+async function sendFirst(
+  reply: Reply,
+  name: string,
+  places: readonly Place[],
+  options: Options,
+): Promise<void> {
+  const { request, raw: res } = reply;
+  for (const place of places) {
+    const { root, site } = place;
+    if (options.allowedPath && !options.allowedPath(name, root, request)) break;
+    let found: Found | typeof FOLDER;
+    try {
+      const target = (root === undefined ? targetOfAbsolute : targetOfName)(name, site);
+      found = await find(request.raw, res, target, site, freshMemoryFor(res));
+    } catch (error) {
+      if (codeOf(error) === 'ENOENT') continue;
+      if (statusOf(error) === 404) break;
+      throw error;
+    }
+    if (found !== FOLDER) return await sendFound(reply, name, found, place, options);
+    if (name.endsWith('/')) throw createError(403);
+    if (options.redirect !== true) break;
+    return redirectToFolder(reply);
+  }
+  reply.callNotFound();
+}
+
+/** `name` is decoded, and canonical. */
+export function send(reply: Reply, name: string, places: readonly Place[], options: Options): void {
+  sendFirst(reply, name, places, options).catch((cause: unknown) => {
+    // Anything else that a hook throws would be sent as a body.
+    reply.send(
+      cause instanceof Error
+        ? cause
+        : new Error(String((cause as Error | undefined)?.message ?? cause), { cause }),
+    );
+  });
+}

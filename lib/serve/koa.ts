@@ -1,0 +1,155 @@
+// The adapter for Koa. `require` gives the function itself, as it does for koa-static.
+import { Buffer } from 'node:buffer';
+import type { Stats } from 'node:fs';
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { win32 } from 'node:path';
+
+import createError from 'http-errors';
+
+import { warnOfUnknown } from '../support/unknown-options.js';
+import { freshMemoryFor } from './body/chunks.js';
+import { bufferOrReadable } from './body/readable.js';
+import { answer, type Span } from './decision/answer.js';
+import { addVary, type Head, isForFiles } from './decision/exchange.js';
+import { find } from './decision/find.js';
+import { statusOf } from './decision/errors.js';
+import { discard, FOLDER, type Found } from './decision/locate.js';
+import { refuse, resolveSite, type Site } from './decision/options.js';
+import { decodePath, targetOfName } from './decision/target.js';
+
+// eslint-disable-next-line @typescript-eslint/no-namespace -- the one way to name types beside `export =`
+declare namespace serve {
+  interface Options {
+    /** Milliseconds for `Cache-Control`. Default: 0. */
+    maxage?: number;
+    /** Another spelling of `maxage`. */
+    maxAge?: number;
+    /** Add `immutable` to `Cache-Control`. Default: false. */
+    immutable?: boolean;
+    /** Serve paths with a part that starts with a dot. Default: false. */
+    hidden?: boolean;
+    /** What a folder is answered with. Default: 'index.html'. */
+    index?: string | false;
+    /** Answer a folder's path without its trailing slash too. Default: true. */
+    format?: boolean;
+    /** Let later middleware answer first. Default: false. */
+    defer?: boolean;
+    /** Serve a `.br` sibling to a client that accepts it. Default: true. */
+    brotli?: boolean;
+    /** Serve a `.gz` sibling to a client that accepts it. Default: true. */
+    gzip?: boolean;
+    /** Extensions to try for a path without one. Default: none. */
+    extensions?: readonly string[] | false;
+    /** Runs before our headers are set; those that it sets stay. */
+    setHeaders?: (res: ServerResponse, path: string, stats: Stats) => unknown;
+  }
+
+  /** What we use of Koa's. */
+  interface Context {
+    readonly req: IncomingMessage;
+    readonly res: ServerResponse;
+    readonly method: string;
+    readonly path: string;
+    status: number;
+    body: unknown;
+    /** Tells koa-compress. */
+    compress?: unknown;
+  }
+
+  type Middleware = (ctx: Context, next: () => Promise<unknown>) => Promise<void>;
+}
+
+// prettier-ignore
+const OPTIONS = [
+  'brotli', 'defer', 'extensions', 'format', 'gzip', 'hidden', 'immutable', 'index', 'maxAge',
+  'maxage', 'setHeaders',
+];
+
+function siteOf(root: unknown, options: serve.Options): Site {
+  const { index, extensions, setHeaders } = options;
+  const site = resolveSite(root, {
+    dotfiles: options.hidden ? 'allow' : 'ignore',
+    index: index !== false && (index || undefined),
+    extensions: Array.isArray(extensions) && extensions,
+    redirect: false,
+    setHeaders,
+  });
+  const seconds = Math.trunc(Number(options.maxage || options.maxAge) / 1000) | 0;
+  return {
+    ...site,
+    cacheControl: `max-age=${seconds}${options.immutable ? ',immutable' : ''}`,
+    encodings: (['br', 'gzip'] as const).filter(
+      (name) => options[name === 'br' ? 'brotli' : name] !== false,
+    ),
+    extensions: site.extensions.map((extension) => extension.replace(/^\./, '')),
+    extensionsFirst: site.extensions.length > 0,
+    indexWithoutSlash: options.format !== false,
+  };
+}
+
+/** Koa's status is 404 until there is a body, and setting it must go through the context. */
+function headOf({ res }: serve.Context): Head {
+  return {
+    statusCode: 200,
+    getHeader: (name) => res.getHeader(name),
+    setHeader: (name, value) => res.setHeader(name, value),
+    removeHeader: (name) => res.removeHeader(name),
+  };
+}
+
+async function findFor(ctx: serve.Context, site: Site): Promise<Found | undefined> {
+  const name = decodePath(ctx.path, 'failed to decode');
+  // A router would not take `//admin` for `/admin`, and so neither may we.
+  if (name.includes('\0') || win32.isAbsolute(name.slice(1)))
+    throw createError(400, 'Malicious Path');
+  try {
+    const target = targetOfName(name, site, ctx.path.endsWith('/'));
+    const found = await find(ctx.req, ctx.res, target, site, freshMemoryFor(ctx.res));
+    return found === FOLDER ? undefined : found;
+  } catch (error) {
+    if (statusOf(error) === 404) return undefined;
+    throw error;
+  }
+}
+
+/** False if there is no such file. */
+async function send(ctx: serve.Context, site: Site): Promise<boolean> {
+  const { req, res } = ctx;
+  const found = isForFiles(ctx) && (await findFor(ctx, site));
+  if (!found) return false;
+  let span: Span | undefined;
+  try {
+    const head = headOf(ctx);
+    site.setHeaders?.(res, found.file, found.asset.stats);
+    if (found.encoding) addVary(head, 'Accept-Encoding');
+    span = answer(req, head, found, site);
+    if (head.statusCode !== 200) ctx.status = head.statusCode;
+    if (head.statusCode === 304) return true;
+    // A range counts the file's own bytes.
+    if (head.statusCode === 206) ctx.compress = false;
+    const length = res.getHeader('content-length')!;
+    ctx.body = span ? await bufferOrReadable(found, span, req, res) : Buffer.alloc(0);
+    res.setHeader('Content-Length', length);
+    return true;
+  } finally {
+    if (!span) discard(found.asset);
+  }
+}
+
+/** Serves the files under `root`, as the koa-static package does, with ranges and validators too. */
+function serve(root: string | URL, options?: serve.Options): serve.Middleware {
+  const given: serve.Options = warnOfUnknown({ ...options }, 'batchfs/serve/koa', OPTIONS);
+  if (!root) refuse('root directory is required to serve files', root);
+  const site = siteOf(root, given);
+  if (given.defer) {
+    return async function serve(ctx, next) {
+      await next();
+      if (ctx.body == null && ctx.status === 404) await send(ctx, site);
+    };
+  }
+  return async function serve(ctx, next) {
+    if (!(await send(ctx, site))) await next();
+  };
+}
+
+export = serve;

@@ -1,0 +1,102 @@
+// The counterpart of Express's `res.sendFile`.
+import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
+import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
+import { isAbsolute, parse } from 'node:path';
+
+import { warnOfUnknown } from '../support/unknown-options.js';
+import { memoryFor } from './body/chunks.js';
+import { onSocketClose } from './body/socket.js';
+import { find } from './decision/find.js';
+import { discard, FOLDER } from './decision/locate.js';
+import {
+  FILE_OPTIONS,
+  refuse,
+  resolveSite,
+  type ServeStaticOptions,
+  type Site,
+} from './decision/options.js';
+import { targetOfAbsolute, targetOfName } from './decision/target.js';
+import { respond } from './respond.js';
+
+export interface SendFileOptions extends Omit<
+  ServeStaticOptions,
+  'fallthrough' | 'precompressed' | 'redirect' | 'setHeaders' | 'single'
+> {
+  /** The folder that `path` is in, and cannot leave. Without it, `path` must be absolute. */
+  root?: string | URL;
+  /** Sent with the file, and not with an error. */
+  headers?: OutgoingHttpHeaders;
+}
+
+const OPTIONS = [...FILE_OPTIONS, 'headers', 'root'];
+
+const failure = (code: string, message: string): Error =>
+  Object.assign(new Error(message), { code });
+
+function siteFor(res: ServerResponse, path: string, options: SendFileOptions): Site {
+  const { root, headers = {} } = options;
+  // Under Express, the app's setting decides.
+  const etag =
+    (res as { app?: { enabled?(name: string): boolean } }).app?.enabled?.('etag') ?? options.etag;
+  const setHeaders = (): void => {
+    for (const [name, value] of Object.entries(headers ?? {})) res.setHeader(name, value!);
+  };
+  const ours = { etag, setHeaders, redirect: true, precompressed: false, single: false };
+  return {
+    ...resolveSite(root || parse(path).root, { ...options, ...ours }),
+    reportsFolders: true,
+  };
+}
+
+/** Tells whether the response was handed to the system whole. */
+function whenOver(req: IncomingMessage, res: ServerResponse): Promise<boolean> {
+  if (res.writableFinished || res.destroyed || req.socket?.destroyed) return Promise.resolve(false);
+  return new Promise((resolve) => {
+    const stopWatching = onSocketClose(req.socket, () => resolve(false));
+    const end = (isWhole: boolean): void => {
+      stopWatching?.();
+      resolve(isWhole);
+    };
+    res.once('finish', () => end(!req.socket?.destroyed)).once('close', () => end(false));
+  });
+}
+
+async function send(
+  req: IncomingMessage,
+  res: ServerResponse,
+  path: string,
+  options: SendFileOptions,
+): Promise<void> {
+  const site = siteFor(res, path, options);
+  const target = (options.root ? targetOfName : targetOfAbsolute)(path, site);
+  const found = await find(req, res, target, site, memoryFor(req, res));
+  if (found === FOLDER) throw failure('EISDIR', 'EISDIR, read');
+  const over = whenOver(req, res);
+  try {
+    await respond(req, res, found, site);
+  } finally {
+    discard(found.asset);
+  }
+  if (!(await over)) throw failure('ECONNABORTED', 'Request aborted');
+}
+
+/** Resolves once the file is sent. It rejects with the errors that `res.sendFile` gives its callback. */
+export async function sendFile(
+  req: IncomingMessage | Http2ServerRequest,
+  res: ServerResponse | Http2ServerResponse,
+  path: string,
+  options?: SendFileOptions,
+): Promise<void> {
+  if (!path) refuse('path argument is required to res.sendFile', path);
+  if (typeof path !== 'string') refuse('path must be a string to res.sendFile', path);
+  if (typeof options === 'function')
+    refuse('sendFile gives a promise, and takes no callback', options);
+  if (!options?.root && !isAbsolute(path))
+    refuse('path must be absolute or specify root to res.sendFile', path);
+  await send(
+    req as IncomingMessage,
+    res as ServerResponse,
+    path,
+    warnOfUnknown({ ...options }, 'sendFile', OPTIONS),
+  );
+}

@@ -1,0 +1,118 @@
+// The adapter for whatever takes a Request and gives a Response.
+import type { IncomingHttpHeaders } from 'node:http';
+
+import { codedError } from '../support/errors.js';
+import { warnOfUnknown } from '../support/unknown-options.js';
+import { fresh } from './body/chunks.js';
+import { bufferOrWebStream } from './body/web-stream.js';
+import { answer, type Span } from './decision/answer.js';
+import { type Head, isForFiles, type Query } from './decision/exchange.js';
+import { find } from './decision/find.js';
+import { statusOf } from './decision/errors.js';
+import { discard, FOLDER, type Found } from './decision/locate.js';
+import {
+  refuse,
+  resolveSite,
+  type ServeStaticOptions,
+  type Site,
+  SITE_OPTIONS,
+} from './decision/options.js';
+import { errorPage, redirectPage, refuseMethod } from './decision/pages.js';
+import { folderLocation, targetOfUrl } from './decision/target.js';
+
+export interface ServeFetchOptions extends ServeStaticOptions<Headers> {
+  /** A leading path to take off, such as '/assets'. Other URLs get `undefined`. */
+  prefix?: string;
+}
+
+/** Gives `undefined` for a request that is not its to answer. */
+export type FetchHandler = (request: Request) => Promise<Response | undefined>;
+
+class FetchHead implements Head {
+  statusCode = 200;
+  readonly headers = new Headers();
+
+  getHeader(name: string): string | undefined {
+    return this.headers.get(name) ?? undefined;
+  }
+
+  setHeader(name: string, value: string | number): void {
+    this.headers.set(name, String(value));
+  }
+
+  removeHeader(name: string): void {
+    this.headers.delete(name);
+  }
+
+  with(body: ConstructorParameters<typeof Response>[0]): Response {
+    return new Response(body, { status: this.statusCode, headers: this.headers });
+  }
+}
+
+function queryOf({ method, headers: given }: Request): Query {
+  const headers: IncomingHttpHeaders = {};
+  given.forEach((value, name) => (headers[name] = value));
+  return { method, headers };
+}
+
+/** As a URL has it: encoded, with a slash at its start and none at its end. */
+function resolvePrefix(prefix: unknown): string {
+  if (typeof prefix !== 'string') refuse('prefix option must be a string', prefix);
+  return Object.assign(new URL('http://host'), { pathname: prefix }).pathname.replace(/\/+$/, '');
+}
+
+async function serve(
+  query: Query,
+  url: URL,
+  pathname: string,
+  site: Site,
+): Promise<Response | undefined> {
+  const head = new FetchHead();
+  const page = (html: string): Response => head.with(query.method === 'HEAD' ? null : html);
+  let found: Found | undefined;
+  let span: Span | undefined;
+  try {
+    const located = await find(query, head, targetOfUrl(pathname, site), site, fresh);
+    if (located === FOLDER)
+      return page(
+        redirectPage(head, folderLocation({ pathname: url.pathname, search: url.search })),
+      );
+    found = located;
+    site.setHeaders?.(head.headers, found.path, found.asset.stats);
+    span = answer(query, head, found, site);
+    return head.with(span && (await bufferOrWebStream(found, span)));
+  } catch (error) {
+    const status = statusOf(error);
+    if (status >= 500) throw error;
+    return site.fallthrough && !found
+      ? undefined
+      : page(errorPage(head, status, [...head.headers.keys()]));
+  } finally {
+    if (found && !span) discard(found.asset);
+  }
+}
+
+/** Serves the files under `root`. It rejects for a failure of the server's own, such as an I/O error. */
+export function serveFetch(root: string | URL, options?: ServeFetchOptions): FetchHandler {
+  const site = resolveSite(root, options);
+  const prefix = resolvePrefix(options?.prefix ?? '');
+  warnOfUnknown({ ...options }, 'serveFetch', [...SITE_OPTIONS, 'prefix']);
+  return async function serveFetch(request) {
+    if (typeof request?.headers?.get !== 'function') {
+      throw codedError(
+        TypeError,
+        'ERR_INVALID_ARG_TYPE',
+        "serveFetch's handler takes a fetch Request, such as Hono's c.req.raw. For Node's request and response, use serveStatic.",
+      );
+    }
+    const url = new URL(request.url);
+    const { pathname } = url;
+    if (pathname !== prefix && !pathname.startsWith(`${prefix}/`)) return undefined;
+    if (isForFiles(request))
+      return await serve(queryOf(request), url, pathname.slice(prefix.length), site);
+    if (site.fallthrough) return undefined;
+    const head = new FetchHead();
+    refuseMethod(head);
+    return head.with(null);
+  };
+}

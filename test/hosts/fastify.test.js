@@ -1,0 +1,220 @@
+const { pathToFileURL } = require('node:url');
+const { gunzipSync } = require('node:zlib');
+
+const { fetchRaw, listen } = require('../support/http.js');
+const { at, compare, REQUESTS } = require('../support/site.js');
+const { fastify, load } = require('./frameworks.js');
+const { inHost, project } = require('./host.js');
+
+const PLUGINS = [load('../../dist/serve/fastify/index.js'), load('@fastify/static')];
+const root = at('www');
+
+/** The differences that docs/serving.md lists. */
+function isListed([path, { headers = {} } = {}]) {
+  const isOddMatch =
+    headers['if-match'] === '*' || (headers['if-match'] && headers['if-unmodified-since']);
+  return path.length > 255 || headers.range === 'bytes=x' || isOddMatch;
+}
+
+async function expectSameResponses(setUp, requests) {
+  const ports = [];
+  for (const plugin of PLUGINS) {
+    const listener = await fastify(async (app) => {
+      app.addHook(
+        'onRequest',
+        async (_, reply) =>
+          void reply.headers({ 'x-before': 'ran', 'cache-control': 'no-store', vary: 'origin' }),
+      );
+      app.addHook('onSend', async (_, reply) => void reply.header('x-sent', reply.statusCode));
+      app.setNotFoundHandler((_, reply) => reply.code(404).send('not found handler'));
+      await setUp(app, plugin);
+    });
+    ports.push(await listen(listener));
+  }
+  expect(
+    await compare(
+      ports,
+      requests.filter((row) => !isListed(row)),
+    ),
+  ).toEqual([]);
+}
+
+const under = (prefix) => [
+  ...REQUESTS.map(([path, request]) => [prefix + path, request]),
+  ...(prefix ? [[prefix], [`${prefix}?a=1`]] : []),
+];
+const setHeaders = (reply, path, { size }) =>
+  reply.headers({ 'x-file': encodeURI(`${path} ${size}`), 'cache-control': 'private' });
+const allowedPath = (path, folder, request) =>
+  folder === root && request.method === 'GET' && !/page\.html|dir\/index/.test(path);
+const onFile = async (path) =>
+  path.endsWith('.JS') && load('node:fs/promises').access(at('refused'));
+
+test.each([
+  {},
+  { redirect: true, maxAge: '2h', immutable: true, dotfiles: 'allow', extensions: ['htm', 'html'] },
+  {
+    index: false,
+    dotfiles: 'deny',
+    etag: false,
+    acceptRanges: false,
+    cacheControl: false,
+    lastModified: false,
+  },
+  { index: 'default.htm', contentType: false, setHeaders },
+  { index: ['none', 'default.htm'], onFile },
+  { preCompressed: true, setHeaders },
+  { allowedPath, extensions: ['html'] },
+  { root: [pathToFileURL(root), at('other')] },
+  { prefix: '/assets', redirect: true },
+  { prefix: '/assets', prefixAvoidTrailingSlash: true },
+  { wildcard: false, globIgnore: ['**/*.htm', 'loop'] },
+  {
+    wildcard: false,
+    prefix: '/assets/',
+    redirect: true,
+    serveDotFiles: true,
+    dotfiles: 'allow',
+    globIgnore: ['loop'],
+    root: [root, at('other')],
+  },
+])('with %j, Fastify answers as it does with @fastify/static', (options) =>
+  expectSameResponses(
+    (app, plugin) => app.register(plugin, { root, ...options }),
+    under(options.prefix ? '/assets' : ''),
+  ),
+);
+
+test('inside a plugin with a prefix, beside a second registration', () =>
+  expectSameResponses(
+    async (app, plugin) => {
+      await app.register((inner) => inner.register(plugin, { root, prefix: '/v1.0' }), {
+        prefix: '/:tenant',
+      });
+      await app.register(
+        (inner) => inner.register(plugin, { root: at('other'), decorateReply: false }),
+        { prefix: '/other' },
+      );
+      app.get('/outer', (_, reply) => typeof reply.sendFile);
+    },
+    [...under('/acme/v1.0'), ['/other/extra.txt'], ['/outer'], ['/%2e%2e/v1.0/file.txt']],
+  ));
+
+test.each([
+  [{ root }],
+  [{ root: [at('other'), root], redirect: true, preCompressed: true }],
+  [{ root, allowedPath }],
+  [{}],
+])('with %j, sendFile and download do the same', (options) => {
+  const calls = [
+    ...[
+      'file.txt',
+      '/file.txt',
+      'dir',
+      'dir/',
+      'none',
+      'dir/../file.txt',
+      './file.txt',
+      '.env',
+      'large.bin',
+      'é <b>.txt',
+      at('secret'),
+      at('www/.env'),
+    ].map((name) => ['sendFile', name]),
+    ...(options.allowedPath ? [] : ['../secret', 'a\0']).map((name) => ['sendFile', name]),
+    ['sendFile', 'extra.txt', at('other')],
+    ['sendFile', 'extra.txt', { root: at('other'), maxAge: 5000 }],
+    ['sendFile', '.env', root, { dotfiles: 'allow', cacheControl: false }],
+    ['download', 'file.txt'],
+    ['download', 'dir/index.html', { etag: false }],
+    ['download', 'extra.txt', 'saved.txt', { root: at('other') }],
+    ...['a b', "é'(*).txt", 'a"\\b', 'a\r\nX: 1', 'a%20b', '😀', ''].map((name) => [
+      'download',
+      'file.txt',
+      name,
+    ]),
+  ];
+  return expectSameResponses(
+    async (app, plugin) => {
+      await app.register(plugin, { ...options, serve: false });
+      app.get('/:n', ({ params: { n } }, reply) => reply[calls[n][0]](...calls[n].slice(1)));
+      app.post('/gone', (_, reply) => reply.code(410).sendFile('file.txt', root));
+    },
+    [
+      ...calls.map((_, n) => [`/${n}`]),
+      ['/0', { method: 'HEAD' }],
+      ['/0', { headers: { range: 'bytes=1-2' } }],
+      ['/gone', { method: 'POST' }],
+    ],
+  );
+});
+
+test.each([
+  {},
+  { root: 'relative' },
+  { root: 5 },
+  { root: [] },
+  { root: [root, root] },
+  { root: [5] },
+  { root: at('secret') },
+  { root, setHeaders: 1 },
+  { root, wildcard: '**' },
+])('%j is refused in the same words', async (options) => {
+  const refusal = (plugin) =>
+    fastify((app) => app.register(plugin, { ...options })).catch(({ name, code, message }) => [
+      name,
+      code,
+      message,
+    ]);
+  expect(await refusal(PLUGINS[0])).toEqual(await refusal(PLUGINS[1]));
+});
+
+test('list is refused, and a plugin that depends on @fastify/static is content', async () => {
+  await expect(fastify((app) => app.register(PLUGINS[0], { root, list: true }))).rejects.toThrow(
+    'no directory listings',
+  );
+  const dependent = Object.assign(async () => {}, {
+    [Symbol.for('plugin-meta')]: { dependencies: ['@fastify/static'] },
+  });
+  await fastify((app) => app.register(PLUGINS[0], { root }).register(dependent));
+});
+
+test('@fastify/compress packs short and long files, over a socket and injected', async () => {
+  const app = load('fastify')();
+  await app.register(load('@fastify/compress'), { threshold: 1, customTypes: /./ });
+  await app.register(PLUGINS[0], { root }).ready();
+  const port = await listen(app.routing);
+  const headers = { 'accept-encoding': 'gzip' };
+  for (const [url, size] of [
+    ['/file.txt', 100],
+    ['/large.bin', 700_000],
+  ]) {
+    const bodies = [
+      Buffer.from((await fetchRaw(port, url, { headers })).body, 'latin1'),
+      (await app.inject({ url, headers })).rawPayload,
+    ];
+    expect(bodies.map((body) => gunzipSync(body).length)).toEqual([size, size]);
+  }
+});
+
+test('where names ignore case, another spelling does not get past a guard', async () => {
+  const statuses = await inHost(
+    async () => {
+      const { promises } = require('node:fs');
+      const root = `${process.cwd()}/www`;
+      for (const name of ['stat', 'lstat', 'open', 'readdir']) {
+        const original = promises[name];
+        promises[name] = (path, ...rest) =>
+          original(root + path.slice(root.length).toLowerCase(), ...rest);
+      }
+      const app = require('fastify')();
+      app.register(require('batchfs/serve/fastify'), { root, extensions: ['html'] });
+      app.get('/admin/*', (_, reply) => reply.code(401).send());
+      const urls = ['/admin/key', '/ADMIN/key', '/page', '/PAGE', '/page.html'];
+      return Promise.all(urls.map(async (url) => (await app.inject(url)).statusCode));
+    },
+    {},
+    project({ 'www/admin/key': '', 'www/page.html': '' }),
+  );
+  expect(statuses).toEqual([401, 403, 200, 403, 200]);
+});
