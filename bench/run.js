@@ -37,10 +37,10 @@ async function main() {
   const unknown = names.find((name) => !EVERYTHING.includes(name));
   if (unknown) throw new Error(`There is no "${unknown}". Choose from: ${EVERYTHING.join(' ')}`);
   if (
-    names.includes('serving') &&
+    (names.includes('serving') || names.includes('frameworks')) &&
     !process.env.PATH.split(':').some((folder) => fs.existsSync(join(folder, 'wrk')))
   ) {
-    throw new Error('The serving experiment needs wrk. On Debian: apt-get install wrk');
+    throw new Error('Measuring servers needs wrk. On Debian: apt-get install wrk');
   }
 
   setUp();

@@ -4,6 +4,7 @@ const fs = require('node:fs');
 
 const { fixture } = require('../harness/fixtures.js');
 const { PROGRAMS } = require('../harness/programs.js');
+const { project } = require('../harness/project.js');
 const { REGISTER, timeProcesses } = require('../harness/whole.js');
 const { NODES } = require('../workloads.js');
 
@@ -16,8 +17,9 @@ const DIGEST =
   'cd "$0" && { find . -printf "%p %y %l\\n" | sort; find . -type f -print0 | sort -z | xargs -0r cat; } | cksum';
 
 function measure(name, runtime, trials) {
-  const { input = 'modules', consumes, packs } = PROGRAMS[name];
-  const { folder } = fixture(INPUTS[input]);
+  const { input = 'modules', consumes, packs, manager } = PROGRAMS[name];
+  const tree = fixture(INPUTS[input]).folder;
+  const folder = manager ? project(tree, manager) : tree;
   const out = `${folder}-out`;
   const before = () => {
     execFileSync('rm', ['-rf', out, `${out}.tar`]);

@@ -13,8 +13,41 @@ const atATime = (width, items, call) => {
 const numbers = (count) => Array.from({ length: count }, (_, n) => n);
 const record = (n) => `record ${n}\n`.repeat(200);
 
+function managerCommand(manager, project) {
+  const flags = ['--offline', '--silent'];
+  return manager === 'npm'
+    ? [
+        join(__dirname, '../node_modules/npm/bin/npm-cli.js'),
+        ...flags,
+        '--ignore-scripts',
+        '--no-audit',
+        '--logs-max=0',
+        `--cache=${project}-cache`,
+      ]
+    : [
+        join(__dirname, '../node_modules/yarn/bin/yarn.js'),
+        ...flags,
+        `--cache-folder=${project}-cache`,
+      ];
+}
+
+/** Runs a package manager's own command in this process, so that `register` is in it. */
+const installing = (manager, ...words) => ({
+  job: `\`${manager} ${words[0]}\` of local tarballs`,
+  manager,
+  consumes: true,
+  async run(from, out) {
+    process.chdir(out);
+    process.noDeprecation = true;
+    process.argv = [process.execPath, ...managerCommand(manager, from), ...words];
+    require(process.argv[1]);
+  },
+});
+
 /** `input` names a fixture. With `consumes`, the program gets a copy of it as OUT. */
 const PROGRAMS = {
+  npm: installing('npm', 'ci'),
+  'Yarn 1': installing('yarn', 'install', '--frozen-lockfile'),
   'fs-extra': {
     job: 'copy a tree',
     input: 'tree',
@@ -133,4 +166,4 @@ if (require.main === module) {
   PROGRAMS[name].run(from, out).then((result) => console.log(JSON.stringify(result)));
 }
 
-module.exports = { PROGRAMS };
+module.exports = { managerCommand, PROGRAMS };

@@ -5,6 +5,10 @@ const { programsTable, table, times } = require('./format.js');
 
 const HEADLINE = ['read', 'stat', 'write'];
 const BATCHES = [...HEADLINE, 'each', 'real', 'cold', 'hundred', 'mebibytes'];
+const TREES = [
+  ...['find', 'find-stats', 'find-kept', 'glob', 'hash', 'hash-cold'],
+  ...['read-sync', 'stat-sync', 'read-ten', 'stat-ten'],
+];
 const SAME_CODE = [
   ...['read-all', 'stat-all', 'write-all', 'stat-loop', 'missing', 'handle', 'walk', 'rm', 'cp'],
   ...['read-back', 'write-back', 'stat-back', 'stat-back-loop', 'stream'],
@@ -36,6 +40,30 @@ function serving({ sites }) {
   );
 }
 
+function frameworks(rows) {
+  const distinct = (key) => [...new Set(rows.map((row) => row[key]))];
+  const cells = (title) =>
+    rows.filter((row) => row.title === title).map(({ ours, theirs }) => times(ours / theirs));
+  return table(
+    ['', ...distinct('framework')],
+    distinct('title').map((title) => [title, ...cells(title)]),
+  );
+}
+
+/** Each against every rival that it has, warm and as a process's first call. */
+function trees(races) {
+  const rows = TREES.flatMap((name) => {
+    const { 'batchfs, Node 26': ours, ...rivals } = races[name];
+    return Object.entries(rivals).map(([rival, { ms, firstMs }], at) => [
+      at === 0 ? WORKLOADS[name].title : '',
+      rival.replace(', Node 26', ''),
+      times(ms / ours.ms),
+      times(firstMs / ours.firstMs),
+    ]);
+  });
+  return table(['', 'Against', 'Warm', 'First call'], rows);
+}
+
 function threadTime(races) {
   const cells = (name) =>
     ['batchfs', 'node:fs', 'sync loop'].map((who) =>
@@ -59,7 +87,9 @@ function figures({ machine, races, experiments }) {
       ['', 'Node 24'],
       experiments.startup.map(([what, ratio]) => [what, times(ratio)]),
     ),
+    trees: trees(races),
     serving: serving(experiments.serving),
+    frameworks: frameworks(experiments.frameworks),
   };
 }
 

@@ -130,6 +130,17 @@ const EXPERIMENTS = {
       rows.map(([what, ...ratios]) => [what, ...judged(...ratios)]),
     ),
   serving,
+  frameworks: (rows) =>
+    table(
+      ['', 'A second', 'batchfs', 'Its own', 'Ratio', 'Target', ''],
+      rows.map(({ framework, title, key, ours, theirs, target }) => [
+        `${framework}: ${title}`,
+        key,
+        brief(ours),
+        brief(theirs),
+        ...judged(ours / theirs, target),
+      ]),
+    ),
   overhead,
   threads,
   manners: (rows) =>

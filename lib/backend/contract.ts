@@ -110,6 +110,8 @@ export type TakePortion = (portion: Portion) => Promise<void> | undefined;
 export interface OpenAsset {
   /** Fills `target` as far as the file goes. Returns the count. */
   read(position: number, target: Buffer): Promise<number>;
+  /** The same, into memory that is the caller's to keep. */
+  piece(position: number, length: number): Promise<Buffer>;
   close(): Promise<void>;
 }
 
@@ -120,8 +122,8 @@ export interface Asset {
   readonly content: Buffer | OpenAsset;
 }
 
-/** Has a small file read along with opening it, and gives at least so much memory for it. */
-export type Prefetch = ((size: number) => Buffer) | undefined;
+/** Has a small file read along with opening it. It may give at least so much memory for it. */
+export type Prefetch = ((size: number) => Buffer | undefined) | undefined;
 
 /**
  * These are done once every item has been given to the sink. After an abort, the reading ones are

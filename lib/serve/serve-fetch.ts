@@ -6,7 +6,13 @@ import { warnOfUnknown } from '../support/unknown-options.js';
 import { fresh } from './body/chunks.js';
 import { bufferOrWebStream } from './body/web-stream.js';
 import { answer, type Span } from './decision/answer.js';
-import { type Head, isForFiles, type Query } from './decision/exchange.js';
+import {
+  type Head,
+  HEADERS_READ,
+  HeadRecord,
+  isForFiles,
+  type Query,
+} from './decision/exchange.js';
 import { find } from './decision/find.js';
 import { statusOf } from './decision/errors.js';
 import { discard, FOLDER, type Found } from './decision/locate.js';
@@ -28,6 +34,7 @@ export interface ServeFetchOptions extends ServeStaticOptions<Headers> {
 /** Gives `undefined` for a request that is not its to answer. */
 export type FetchHandler = (request: Request) => Promise<Response | undefined>;
 
+/** For `setHeaders`. Without it, a plain record takes a tenth less of a request's time. */
 class FetchHead implements Head {
   statusCode = 200;
   readonly headers = new Headers();
@@ -43,15 +50,21 @@ class FetchHead implements Head {
   removeHeader(name: string): void {
     this.headers.delete(name);
   }
+}
 
-  with(body: ConstructorParameters<typeof Response>[0]): Response {
-    return new Response(body, { status: this.statusCode, headers: this.headers });
-  }
+function responseOf(
+  { statusCode, headers }: FetchHead | HeadRecord,
+  body: ConstructorParameters<typeof Response>[0],
+): Response {
+  return new Response(body, { status: statusCode, headers });
 }
 
 function queryOf({ method, headers: given }: Request): Query {
   const headers: IncomingHttpHeaders = {};
-  given.forEach((value, name) => (headers[name] = value));
+  for (const name of HEADERS_READ) {
+    const value = given.get(name);
+    if (value !== null) headers[name] = value;
+  }
   return { method, headers };
 }
 
@@ -67,8 +80,8 @@ async function serve(
   pathname: string,
   site: Site,
 ): Promise<Response | undefined> {
-  const head = new FetchHead();
-  const page = (html: string): Response => head.with(query.method === 'HEAD' ? null : html);
+  const head = site.setHeaders ? new FetchHead() : new HeadRecord();
+  const page = (html: string): Response => responseOf(head, query.method === 'HEAD' ? null : html);
   let found: Found | undefined;
   let span: Span | undefined;
   try {
@@ -80,13 +93,13 @@ async function serve(
     found = located;
     site.setHeaders?.(head.headers, found.path, found.asset.stats);
     span = answer(query, head, found, site);
-    return head.with(span && (await bufferOrWebStream(found, span)));
+    return responseOf(head, span && (await bufferOrWebStream(found, span)));
   } catch (error) {
     const status = statusOf(error);
     if (status >= 500) throw error;
     return site.fallthrough && !found
       ? undefined
-      : page(errorPage(head, status, [...head.headers.keys()]));
+      : page(errorPage(head, status, [...new Headers(head.headers).keys()]));
   } finally {
     if (found && !span) discard(found.asset);
   }
@@ -111,8 +124,8 @@ export function serveFetch(root: string | URL, options?: ServeFetchOptions): Fet
     if (isForFiles(request))
       return await serve(queryOf(request), url, pathname.slice(prefix.length), site);
     if (site.fallthrough) return undefined;
-    const head = new FetchHead();
+    const head = new HeadRecord();
     refuseMethod(head);
-    return head.with(null);
+    return responseOf(head, null);
   };
 }

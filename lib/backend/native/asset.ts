@@ -13,8 +13,9 @@ const record = new Float64Array(recordBytes.buffer);
 /** The answer is the record, and then any content. */
 function decodeAsset(result: Result, prefetch: Prefetch): Asset {
   const { length } = result;
-  const answer = prefetch && length > recordBytes.length ? prefetch(length) : recordBytes;
-  result.copyTo(answer);
+  const lent = prefetch && length > recordBytes.length ? prefetch(length) : recordBytes;
+  if (lent) result.copyTo(lent);
+  const answer = lent ?? result.ownBytes();
   answer.copy(recordBytes);
   const content = result.detail
     ? new OpenFile(result.ret)

@@ -1,6 +1,7 @@
 // A file that stays open while JavaScript sets the pace: the body of a response, or the data of a
 // write that comes from an iterable. Each step is a request of its own. A Worker's end closes it.
 import { CallerBytes } from '../../support/arguments.js';
+import { Buffer } from '../../support/builtins.js';
 import { O_CREAT, O_TRUNC } from '../../support/flags.js';
 import type { Path } from '../../support/path-text.js';
 import { ask, type Reply } from '../../support/reply.js';
@@ -34,6 +35,15 @@ export class OpenFile {
       count = await ask<number>((reply) => readOnce(reply, this.fd, [rest], position + done));
     }
     return done;
+  }
+
+  /** In the memory that the pool read it into, which saves a copy. */
+  async piece(position: number, length: number): Promise<Buffer> {
+    const first = await ask<Buffer>((reply) => request(reply, 'read', this.fd, [position, length]));
+    if (first.length === length || first.length === 0) return first;
+    const whole = Buffer.concat([first], length);
+    const count = await this.read(position + first.length, whole.subarray(first.length));
+    return whole.subarray(0, first.length + count);
   }
 
   /** At the file's own position. Returns the count. */

@@ -24,6 +24,10 @@ export function* openAsset(path: string): Steps<Asset> {
   const file = yield* openWithoutWaiting(path);
   const content = {
     read: (position: number, target: Buffer) => finish(fill(file, position, target)),
+    async piece(position: number, length: number): Promise<Buffer> {
+      const target = Buffer.allocUnsafeSlow(length);
+      return target.subarray(0, await content.read(position, target));
+    },
     close: () => finish(file.close()),
   };
   try {

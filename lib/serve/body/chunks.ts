@@ -44,8 +44,10 @@ export function returnChunkOf(bytes: Buffer): (() => void) | undefined {
   };
 }
 
-export const fresh = (size: number): Buffer => Buffer.allocUnsafe(size);
-const reusable = (size: number): Buffer => (size < MIN_REUSED_BYTES ? fresh(size) : borrowChunk());
+/** A long file stays in the memory that it was read into. */
+export const fresh = (size: number): Buffer | undefined =>
+  size < MIN_REUSED_BYTES ? Buffer.allocUnsafe(size) : undefined;
+const reusable = (size: number): Buffer => fresh(size) ?? borrowChunk();
 
 /** A pipelined response that has not had its turn. One client can have thousands waiting. */
 export function isQueued(res: ServerResponse): boolean {

@@ -12,6 +12,8 @@ import { type Found } from '../decision/locate.js';
 /** So that a response that lacks bytes never looks complete. */
 const shrunk = (): Error => createError(500, 'The file could not be sent whole');
 
+export type Source = Pick<OpenAsset, 'piece' | 'close'>;
+
 /** Owns the file, and closes it after the last piece or a failure. */
 export class Pieces {
   private position: number;
@@ -20,7 +22,7 @@ export class Pieces {
   private reading: Promise<unknown> | undefined;
 
   constructor(
-    private readonly file: OpenAsset,
+    private readonly file: Source,
     { start, end }: Span,
   ) {
     this.position = start;
@@ -33,17 +35,17 @@ export class Pieces {
 
   /** One at a time. */
   async next(mostBytes: number): Promise<Buffer> {
-    const piece = Buffer.allocUnsafeSlow(Math.min(this.end - this.position, mostBytes));
+    const length = Math.min(this.end - this.position, mostBytes);
     try {
-      const count = await (this.reading = this.file.read(this.position, piece));
-      if (count < piece.length) throw shrunk();
+      const piece = await (this.reading = this.file.piece(this.position, length));
+      if (piece.length < length) throw shrunk();
+      this.position += length;
+      if (this.isDone) this.close();
+      return piece;
     } catch (error) {
       this.close();
       throw asHttpError(error);
     }
-    this.position += piece.length;
-    if (this.isDone) this.close();
-    return piece;
   }
 
   /** Waits for a read in flight, whose next step might otherwise reach another file. */

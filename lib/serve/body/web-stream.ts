@@ -8,7 +8,7 @@ import { ignore } from '../../support/errors.js';
 import type { Span } from '../decision/answer.js';
 import { openAsset } from '../decision/backend.js';
 import { discard, type Found } from '../decision/locate.js';
-import { bodyOf, Pieces } from './pieces.js';
+import { bodyOf, Pieces, type Source } from './pieces.js';
 
 /** A server begins to read well within this. */
 const UNREAD_MS = 100;
@@ -18,7 +18,7 @@ const abandoned = new FinalizationRegistry<Pieces>((pieces) => pieces.close());
 const identityOf = ({ dev, ino, size, mtimeMs }: Stats): string => [dev, ino, size, mtimeMs].join();
 
 /** Holds no descriptor for long unless it is read. A late reader gets the same file, or an error. */
-class PatientFile implements OpenAsset {
+class PatientFile implements Source {
   private readonly timer: NodeJS.Timeout;
 
   constructor(
@@ -28,9 +28,9 @@ class PatientFile implements OpenAsset {
     this.timer = setTimeout(() => void this.close().catch(ignore), UNREAD_MS).unref();
   }
 
-  async read(position: number, target: Buffer): Promise<number> {
+  async piece(position: number, length: number): Promise<Buffer> {
     clearTimeout(this.timer);
-    return await (this.file ??= await this.reopen()).read(position, target);
+    return await (this.file ??= await this.reopen()).piece(position, length);
   }
 
   async close(): Promise<void> {
