@@ -3,6 +3,7 @@
 #include "binding/at_exit.h"
 #include "binding/host/adopt.h"
 #include "binding/host/user_code.h"
+#include "memory/result_block.h"
 #include "ops/dispatch.h"
 #include "ops/exit.h"
 
@@ -290,9 +291,10 @@ Napi::Value Engine::arena_block(const Info& info) {
 }
 
 void Engine::copy_answer(const Info& info) {
-  const Bytes answer = std::move(long_answer(info));
+  Bytes answer = std::move(long_answer(info));
   const View target = view_of(info[2]);
   std::copy_n(answer.data(), std::min(answer.size(), target.size), target.bytes);
+  recycle_result(std::move(answer));
 }
 
 Napi::Value Engine::adopt_answer(const Info& info) { return adopt(info.Env(), long_answer(info)); }

@@ -51,4 +51,15 @@ void note_result_taken(size_t size) {
   }
 }
 
+// glibc gives back the end of a heap when a burst of blocks is freed, and the next burst then pays
+// a fault for each page: a seventh of a server's time.
+void recycle_result(Bytes block) {
+  constexpr size_t kMostBytes = size_t{257} * 1024;  // A piece of an asset, with its record.
+  if (block.size() < kLongResultBytes || block.size() > kMostBytes) return;
+  for (auto& seed : seeds) {
+    if (seed.load(std::memory_order_relaxed) != nullptr) continue;
+    return std::free(seed.exchange(block.release()));
+  }
+}
+
 }  // namespace batchfs

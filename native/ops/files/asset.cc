@@ -1,6 +1,7 @@
 // A file that is being served: its status and its bytes come from one open file.
 #include <sys/stat.h>
 
+#include "memory/result_block.h"
 #include "ops/files/stat.h"
 #include "ops/files/transfer.h"
 #include "ops/table.h"
@@ -27,7 +28,7 @@ Result ops::open_asset(Call& call, size_t most_bytes) {
   const bool stays_open = S_ISREG(status.mode) && status.size >= most_bytes;
   const size_t size = S_ISREG(status.mode) && !stays_open ? status.size : 0;
   const Record record = record_of(status, false);
-  Bytes bytes(sizeof(record) + size);
+  Bytes bytes = allocate_result(sizeof(record) + size);
   std::memcpy(bytes.data(), &record, sizeof(record));
   const Result count =
       read_fully(call, file.get(), bytes.data() + sizeof(record), size, kCurrentPosition);

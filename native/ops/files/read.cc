@@ -117,7 +117,7 @@ Result ops::read_file(Call& call, int64_t position, int64_t length, bool in_aren
 }
 
 Result ops::read(Call& call, int64_t position, size_t length) {
-  Bytes bytes(length);
+  Bytes bytes = allocate_result(length);
   const Result count = read_some(call, call.fd, bytes.data(), length, position);
   return answer_with_part(call, std::move(bytes), count);
 }
