@@ -31,7 +31,7 @@ async function exercise({ batchfs, fs, descriptors, sleep, sizes, verb }) {
     verb === 'read'
       ? {
           single: await Promise.allSettled(paths.map((path) => batchfs.readFile(path))),
-          batch: await batchfs.readBatch(paths, options),
+          batch: await batchfs.readBatch(paths, { settle: true }),
         }
       : {
           single: await Promise.allSettled(
