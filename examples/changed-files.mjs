@@ -17,6 +17,7 @@ const found = await walk(root, { gitignore: true, exclude: '**/node_modules', st
 
 // A file can change again within the tick of its clock, so a recent stamp proves nothing.
 const CLOCK_TICK_MS = 2000;
+/** @param {import('node:fs').Stats} stats */
 const stampOf = ({ ino, size, mtimeMs, ctimeMs }) => [ino, size, mtimeMs, ctimeMs].join();
 const suspects = found.filter(
   ({ path, stats }) =>

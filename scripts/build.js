@@ -30,7 +30,9 @@ function installDependencies(folder = '.') {
   if (isStale(`${folder}/node_modules/.package-lock.json`, [`${folder}/package-lock.json`])) {
     // The other Nodes all call their binary `node`, and nothing needs a peer's install script.
     const links = folder === '.' ? [] : ['--no-bin-links'];
-    run('npm', ['ci', '--ignore-scripts', '--include=dev', ...links], { cwd: join(root, folder) });
+    run('npm', ['ci', '--ignore-scripts', '--include=dev', '--loglevel=error', ...links], {
+      cwd: join(root, folder),
+    });
   }
 }
 

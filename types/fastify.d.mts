@@ -1,6 +1,2 @@
-import type commonjs from './fastify.js';
-
-export type SendOptions = commonjs.SendOptions;
-export type FastifyStaticOptions = commonjs.FastifyStaticOptions;
-export declare const fastifyStatic: typeof commonjs.fastifyStatic;
-export default fastifyStatic;
+export type { FastifyStaticOptions, SendOptions } from './fastify.js';
+export { default, fastifyStatic } from './fastify.js';

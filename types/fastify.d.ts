@@ -1,5 +1,5 @@
 // Written apart from the source, which is compiled without Fastify.
-import type { FastifyPluginAsync, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyPluginAsync, FastifyReply, FastifyRequest, RegisterOptions } from 'fastify';
 
 import type * as options from '../dist/serve/fastify/options.js';
 
@@ -16,7 +16,8 @@ type Plugin = FastifyPluginAsync<fastifyStatic.FastifyStaticOptions>;
 
 declare namespace fastifyStatic {
   export type SendOptions = options.SendOptions;
-  export type FastifyStaticOptions = options.PluginOptions<FastifyRequest, FastifyReply>;
+  export type FastifyStaticOptions = options.PluginOptions<FastifyRequest, FastifyReply> &
+    RegisterOptions;
   export const fastifyStatic: Plugin;
   export { fastifyStatic as default };
 }

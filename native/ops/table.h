@@ -1,6 +1,8 @@
 // The table of operations, which is made from operations.inc.
 #pragma once
 
+#include <sys/types.h>
+
 #include "ops/call.h"
 
 namespace batchfs {

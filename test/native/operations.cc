@@ -1,6 +1,7 @@
 // The operations on real files in the working folder, without Node. This is how they are run
 // against a C library or a processor for which there is no Node at hand, and under ThreadSanitizer.
 #include <sys/stat.h>
+#include <unistd.h>
 
 #include <string>
 

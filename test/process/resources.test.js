@@ -4,6 +4,7 @@ const fs = require('node:fs');
 
 const { inChild } = require('../support/child.js');
 const { injector } = require('../support/inject.js');
+const { IS_PORTABLE } = require('../support/portable.js');
 const { FIFO, scratch, times } = require('../support/scratch.js');
 
 const slow = injector();
@@ -107,7 +108,10 @@ asRoot('where a quarter of the task limit is too few, the pool steps aside', asy
   });
 });
 
-withSystemMalloc('under a tight limit on address space, the pool stays small', async () => {
+// POSIX cannot tell how much of it is in use.
+const knowingAddressSpace = IS_PORTABLE ? test.skip : withSystemMalloc;
+
+knowingAddressSpace('under a tight limit on address space, the pool stays small', async () => {
   const usedKiB = await inChild(({ fs }) =>
     Number(/VmSize:\s*(\d+)/.exec(fs.readFileSync('/proc/self/status'))[1]),
   );

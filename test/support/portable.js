@@ -8,4 +8,4 @@ function comparable(stats) {
   return stats;
 }
 
-module.exports = { comparable };
+module.exports = { comparable, IS_PORTABLE };
