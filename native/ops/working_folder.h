@@ -1,5 +1,5 @@
 // The working folder of a call that takes many steps, or starts late. Its relative paths keep
-// their meaning through a chdir, and through a renaming of the folder.
+// their meaning through a chdir, and once it has been held, through a renaming of the folder.
 #pragma once
 
 #include <fcntl.h>

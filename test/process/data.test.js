@@ -79,21 +79,29 @@ describe.each(BACKENDS)('on the %s back end, relative paths', (BATCHFS_BACKEND) 
 });
 
 test('a batch follows its working folder when that is renamed', async () => {
-  const at = scratch({ here: FOLDER });
-  await inChild(
-    ({ batchfs, fs, times }) => {
-      const onProgress = () => fs.existsSync('../here') && fs.renameSync('../here', '../moved');
-      const items = times(3000, (n) => ({ path: `${n}`, data: 'x' }));
-      return Promise.all(
-        [items.slice(0, 1500), items.slice(1500)].map((half) =>
-          batchfs.writeBatch(half, { onProgress }),
-        ),
-      );
+  const at = scratch({ 'here/fifo': FIFO });
+  const early = await inChild(
+    async ({ batchfs, fs, times }) => {
+      let early;
+      // The second write to each path waits for all of the first, and so for the FIFO's reader.
+      const round = (data) => times(1500, (n) => ({ path: `${n}`, data }));
+      const items = [...round('old'), { path: 'fifo', data: 'x' }, ...round('new')];
+      const onProgress = () => {
+        if (early !== undefined) return;
+        fs.renameSync('../here', '../moved');
+        early = fs
+          .readdirSync('.')
+          .some((name) => name !== 'fifo' && fs.readFileSync(name, 'utf8') === 'new');
+        fs.openSync('fifo', 'r+');
+      };
+      await batchfs.writeBatch(items, { onProgress });
+      return early;
     },
     {},
     { cwd: at('here') },
   );
-  expect(fs.readdirSync(at('moved'))).toHaveLength(3000);
+  const texts = times(1500, (n) => fs.readFileSync(at(`moved/${n}`), 'utf8'));
+  expect([early, [...new Set(texts)]]).toEqual([false, ['new']]);
 });
 
 test('calls of several steps, and those that start late, keep the folder of their call', async () => {
