@@ -34,7 +34,7 @@ export interface ServeFetchOptions extends ServeStaticOptions<Headers> {
 /** Gives `undefined` for a request that is not its to answer. */
 export type FetchHandler = (request: Request) => Promise<Response | undefined>;
 
-/** For `setHeaders`. Without it, a plain record takes a tenth less of a request's time. */
+/** For `setHeaders`. Without it a plain record serves, which skips the checks of `Headers`. */
 class FetchHead implements Head {
   statusCode = 200;
   readonly headers = new Headers();

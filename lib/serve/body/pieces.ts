@@ -7,7 +7,8 @@ import type { OpenAsset } from '../../backend/contract.js';
 import { ignore } from '../../support/errors.js';
 import type { Span } from '../decision/answer.js';
 import { asHttpError } from '../decision/errors.js';
-import { type Found } from '../decision/locate.js';
+import type { Found } from '../decision/locate.js';
+import { partOf } from './chunks.js';
 
 /** So that a response that lacks bytes never looks complete. */
 const shrunk = (): Error => createError(500, 'The file could not be sent whole');
@@ -64,9 +65,11 @@ export function bodyOf<Stream>(
   mostBytes: number,
   stream: (file: OpenAsset) => Stream,
 ): Buffer | Promise<Buffer> | Stream {
-  const { start, end } = span;
-  if (!Buffer.isBuffer(content))
-    return end - start > mostBytes ? stream(content) : new Pieces(content, span).next(mostBytes);
-  if (start < end && content.length < end) throw shrunk();
-  return end - start === content.length ? content : content.subarray(start, end);
+  if (!Buffer.isBuffer(content)) {
+    const isLong = span.end - span.start > mostBytes;
+    return isLong ? stream(content) : new Pieces(content, span).next(mostBytes);
+  }
+  const part = partOf(content, span);
+  if (part === undefined) throw shrunk();
+  return part;
 }

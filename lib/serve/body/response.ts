@@ -6,7 +6,7 @@ import type { Asset, OpenAsset } from '../../backend/contract.js';
 import { Wakeup } from '../../support/concurrency.js';
 import type { Span } from '../decision/answer.js';
 import { asHttpError } from '../decision/errors.js';
-import { borrowChunk, chunkBytesFor, isPlain, isQueued, returnChunkOf } from './chunks.js';
+import { borrowChunk, chunkBytesFor, isPlain, isQueued, partOf, returnChunkOf } from './chunks.js';
 import { onSocketClose } from './socket.js';
 
 /** So that a response that lacks bytes never looks complete. HTTP/2 needs an error to say so. */
@@ -31,8 +31,7 @@ async function stream(
   req: IncomingMessage,
   res: ServerResponse,
   file: OpenAsset,
-  start: number,
-  end: number,
+  { start, end }: Span,
 ): Promise<void> {
   const socket = req.socket as IncomingMessage['socket'] | undefined;
   let isClosed = false;
@@ -81,10 +80,11 @@ export function sendBody(
   req: IncomingMessage,
   res: ServerResponse,
   content: Asset['content'],
-  { start, end }: Span,
+  span: Span,
 ): Promise<void> | undefined {
-  if (!Buffer.isBuffer(content)) return stream(req, res, content, start, end);
-  if (start < end && content.length < end) cutOff(req, res);
-  else finish(req, res, end - start === content.length ? content : content.subarray(start, end));
+  if (!Buffer.isBuffer(content)) return stream(req, res, content, span);
+  const part = partOf(content, span);
+  if (part === undefined) cutOff(req, res);
+  else finish(req, res, part);
   return undefined;
 }
