@@ -12,12 +12,14 @@ const ENTRIES = [
   'fs.js',
   'fs.mjs',
   'register.js',
+  'glob/index.mjs',
   'serve/index.mjs',
   'serve/fastify/index.mjs',
 ];
 /** Those whose declarations are shipped, with all that they refer to. Fastify's start in types/. */
 const DECLARED = [
   ...ENTRIES.slice(0, -1),
+  'glob/index.js',
   'serve/index.js',
   'serve/koa.js',
   'serve/fastify/options.js',
@@ -26,6 +28,7 @@ const DECLARED = [
 const BUNDLES = [
   // In one piece, because no file can be loaded once node:fs is mocked or descriptors run out.
   'core.js',
+  'glob/index.js',
   'serve/index.js',
   'serve/fastify/index.js',
   'serve/koa.js',
