@@ -120,6 +120,14 @@ export interface Asset {
   readonly stats: Stats;
   /** All of a small file that was prefetched; otherwise the file, which the taker must close. */
   readonly content: Buffer | OpenAsset;
+  /** Of a regular file, if it was asked for: the SHA-256 of those bytes, in base64url. */
+  readonly digest?: string;
+}
+
+export interface AssetChecks {
+  /** An absolute folder that the path is under by name. If it leads outside, it fails with ENOENT. */
+  readonly root?: string;
+  readonly digest?: boolean;
 }
 
 /** Has a small file read along with opening it. It may give at least so much memory for it. */
@@ -142,6 +150,6 @@ export interface Calls<Done> extends BatchCalls<Done> {
 }
 
 export interface Backend extends Calls<Promise<void>> {
-  openAsset(path: string, prefetch: Prefetch): Promise<Asset>;
+  openAsset(path: string, prefetch: Prefetch, checks?: AssetChecks): Promise<Asset>;
   readonly sync: Calls<void>;
 }

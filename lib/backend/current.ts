@@ -38,6 +38,7 @@ export function observing<Args extends unknown[], Result>(
   });
 }
 
-export const openAsset: Backend['openAsset'] = observing('batchfs/serve', (path, prefetch) =>
-  backend().openAsset(path, prefetch),
+export const openAsset: Backend['openAsset'] = observing(
+  'batchfs/serve',
+  (path, prefetch, checks) => backend().openAsset(path, prefetch, checks),
 );

@@ -13,8 +13,15 @@ OPERATION(read,          (Call&, int64_t position, size_t length), 0, kBytes,   
 OPERATION(write_file,    (Call&, int flags, mode_t mode, uint32_t options),
                                                                    1, kCount,      kWrites)  // or fd
 OPERATION(write,         (Call&, int64_t position),                0, kCount,      kWrites)
-OPERATION(open_asset,    (Call&, size_t most_bytes),               1, kAsset,      kReads)
+OPERATION(open_asset,    (Call&, size_t most_bytes, int64_t root_bytes),
+                                                                   1, kAsset,      kReads)
+OPERATION(hash_asset,    (Call&, size_t algorithm, int64_t size),  0, kBytes,      kReads)
 OPERATION(hash_file,     (Call&, size_t algorithm),                1, kBytes,      kReads)
+
+// files/send.cc
+OPERATION(copy_socket,   (Call&, int socket),                      0, kCount,      kReads)
+OPERATION(send_file,     (Call&, int socket, int64_t position, size_t length),
+                                                                   0, kCount,      kReads)
 
 // files/open.cc
 OPERATION(open,          (Call&, int flags, mode_t mode),          1, kCount,      kReads)

@@ -2,6 +2,7 @@
 #include <pthread.h>
 #include <sched.h>
 #include <sys/mman.h>
+#include <sys/sendfile.h>
 #include <sys/syscall.h>
 #include <sys/sysmacros.h>
 #include <sys/vfs.h>
@@ -160,6 +161,11 @@ int rename_to_new(int folder, const char* from, const char* to) {
   constexpr unsigned kNoReplace = 1;
   if (syscall(SYS_renameat2, folder, from, folder, to, kNoReplace) == 0) return 0;
   return is_refused(errno) ? portable::rename_to_new(folder, from, to) : -1;
+}
+
+int64_t send_file(int socket, int fd, int64_t position, size_t length) {
+  off_t offset = position;
+  return sendfile(socket, fd, &offset, length);
 }
 
 int sync_file(int fd, bool data_only) { return data_only ? fdatasync(fd) : fsync(fd); }

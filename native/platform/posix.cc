@@ -96,6 +96,11 @@ int rename_to_new(int folder, const char* from, const char* to) {
   return portable::rename_to_new(folder, from, to);
 }
 
+int64_t send_file(int /*socket*/, int /*fd*/, int64_t /*position*/, size_t /*length*/) {
+  errno = ENOSYS;
+  return -1;
+}
+
 int sync_file(int fd, bool /*data_only*/) {
 #ifdef F_FULLFSYNC
   if (fcntl(fd, F_FULLFSYNC) == 0) return 0;  // On macOS, fsync leaves the drive's cache alone.

@@ -72,6 +72,9 @@ int read_folder(int fd, const std::function<void(const char*, unsigned char)>& v
 // Fails with EEXIST rather than replace `to`.
 int rename_to_new(int folder, const char* from, const char* to);
 
+// Sends part of a file to a socket without copying it. Returns the count, or fails with ENOSYS.
+int64_t send_file(int socket, int fd, int64_t position, size_t length);
+
 int sync_file(int fd, bool data_only);
 // Syncs the whole file system that `fd` is on.
 int sync_volume(int fd);

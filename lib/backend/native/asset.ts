@@ -1,11 +1,24 @@
 import { addon } from '../../area/addon.js';
 import type { Result } from '../../area/result.js';
 import { statsAt } from '../../host/classes.js';
+import { CallerBytes } from '../../support/arguments.js';
 import { Buffer } from '../../support/builtins.js';
+import { lazy } from '../../support/lazy.js';
 import { ask } from '../../support/reply.js';
-import { type Asset, CHUNK_BYTES, type Prefetch } from '../contract.js';
+import { rootPrefix } from '../confine.js';
+import { type Asset, type AssetChecks, CHUNK_BYTES, type Prefetch } from '../contract.js';
+import {
+  DIGEST_ALGORITHM,
+  DIGEST_ENCODING,
+  hashInChunks,
+  identityOf,
+  withDigest,
+} from '../digests.js';
 import { OpenFile } from './open-file.js';
-import { request } from './request.js';
+import { NO_DESCRIPTOR, request } from './request.js';
+
+const NO_ROOT = -1;
+const NOT_ON_POOL = -1;
 
 const recordBytes = Buffer.alloc(addon().layout.recordBytes);
 const record = new Float64Array(recordBytes.buffer);
@@ -23,9 +36,30 @@ function decodeAsset(result: Result, prefetch: Prefetch): Asset {
   return { stats: statsAt(record, 0), content };
 }
 
-export function openAsset(path: string, prefetch: Prefetch): Promise<Asset> {
-  const decode = (result: Result): Asset => decodeAsset(result, prefetch);
+const algorithm = lazy(() => addon().findHash(DIGEST_ALGORITHM) ?? NOT_ON_POOL);
+
+function hashOnPool(asset: Asset): Promise<string> {
+  if (algorithm() === NOT_ON_POOL) return hashInChunks(asset);
+  const { stats, content } = asset;
+  const [fd, size, data] = Buffer.isBuffer(content)
+    ? [NO_DESCRIPTOR, 0, new CallerBytes(content)]
+    : [(content as OpenFile).fd, stats.size, undefined];
   return ask((reply) =>
-    request(reply, 'open_asset', path, [prefetch ? CHUNK_BYTES + 1 : 0], { decode }),
+    request(reply, 'hash_asset', fd, [algorithm(), size], { data, format: DIGEST_ENCODING }),
   );
+}
+
+function open(path: string, prefetch: Prefetch, root: string | undefined): Promise<Asset> {
+  const decode = (result: Result): Asset => decodeAsset(result, prefetch);
+  return ask((reply) => {
+    const rootBytes = root === undefined ? NO_ROOT : Buffer.byteLength(rootPrefix(path, root));
+    request(reply, 'open_asset', path, [prefetch ? CHUNK_BYTES + 1 : 0, rootBytes], { decode });
+  });
+}
+
+export function openAsset(path: string, prefetch: Prefetch, checks?: AssetChecks): Promise<Asset> {
+  const opening = open(path, prefetch, checks?.root);
+  return checks?.digest
+    ? withDigest(opening, (stats) => identityOf(stats, path), hashOnPool)
+    : opening;
 }

@@ -25,7 +25,7 @@ export function close(reply: Reply<unknown>, fd: number): void {
 export class OpenFile {
   private isClosed = false;
 
-  constructor(private readonly fd: number) {}
+  constructor(readonly fd: number) {}
 
   /** Fills `target` as far as the file goes. Returns the count. */
   async read(position: number, target: Buffer): Promise<number> {

@@ -91,7 +91,7 @@ export const nodeBackend: Backend = {
   ...batchCalls(asyncIo, runBatch),
   walk: (root, control, take) =>
     untilAborted(finish(counted(walk(asyncIo, root, control, take))), control.signal),
-  openAsset: (path) => finish(openAsset(path)),
+  openAsset,
   sync: {
     ...batchCalls(syncIo, runBatchSync),
     walk: (root, control, take) => finishSync(counted(walk(syncIo, root, control, take))),

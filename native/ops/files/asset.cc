@@ -1,30 +1,49 @@
-// A file that is being served: its status and its bytes come from one open file.
+// A file that is being served: its status, its digest and its bytes come from one open file.
 #include <sys/stat.h>
 
 #include "memory/result_block.h"
+#include "ops/files/confine.h"
+#include "ops/files/hash.h"
 #include "ops/files/stat.h"
 #include "ops/files/transfer.h"
 #include "ops/table.h"
 
 namespace batchfs {
+namespace {
+
+// Gets the status, and opens only a regular file: opening a FIFO can block, and opening a device
+// can have effects. Without `follow`, a link fails with ELOOP.
+Result open_if_regular(Call& call, Location at, bool follow, platform::Status& status,
+                       Descriptor& file) {
+  const auto by_name = [&] { return platform::status_at(at.folder, at.path, follow, status); };
+  if (const Result error = call.attempt("stat", by_name)) return error;
+  if (S_ISLNK(status.mode)) return call.fail("stat", ELOOP);
+  if (!S_ISREG(status.mode)) return 0;
+
+  // The name may lead elsewhere by now. Only a lease on a regular file refuses O_NONBLOCK.
+  const int flags = O_RDONLY | O_NOCTTY | (follow ? 0 : O_NOFOLLOW);
+  file = Descriptor::open(at.folder, at.path, flags | O_NONBLOCK);
+  if (!file && errno == EWOULDBLOCK) file = Descriptor::open(at.folder, at.path, flags);
+  if (!file) return call.fail("open", refuses_link(errno) ? ELOOP : errno);
+  return call.attempt("fstat", [&] { return platform::status_of(file.get(), status); });
+}
+
+}  // namespace
 
 // Answers with a file's status. The bytes of a regular file follow, if there are fewer than
-// `most_bytes`; otherwise it stays open, the detail is 1 and the result is its descriptor. Anything
-// else is never opened: opening a FIFO can block, and opening a device can have effects.
-Result ops::open_asset(Call& call, size_t most_bytes) {
-  const auto [folder, path] = call.at;
-  platform::Status status;
-  if (const Result error = status_at(call, call.at, true, status)) return error;
-
+// `most_bytes`; otherwise it stays open, the detail is 1 and the result is its descriptor. Unless
+// `root_bytes` is negative, so many bytes of the path name a folder that it must not lead out of.
+Result ops::open_asset(Call& call, size_t most_bytes, int64_t root_bytes) {
+  platform::Status status{};
   Descriptor file;
-  if (S_ISREG(status.mode)) {
-    // The name may lead elsewhere by now. Only a lease on a regular file refuses O_NONBLOCK.
-    file = Descriptor::open(folder, path, O_RDONLY | O_NOCTTY | O_NONBLOCK);
-    if (!file && errno == EWOULDBLOCK) file = Descriptor::open(folder, path, O_RDONLY | O_NOCTTY);
-    if (!file) return call.fail("open");
-    const auto as_held = [&] { return platform::status_of(file.get(), status); };
-    if (const Result error = call.attempt("fstat", as_held)) return error;
-  }
+  const bool is_confined = root_bytes >= 0;
+  const auto open_at = [&](Location at) {
+    return open_if_regular(call, at, !is_confined, status, file);
+  };
+  const Result opened =
+      is_confined ? ConfinedPath(call, call.path, root_bytes).reach(open_at) : open_at(call.at);
+  if (opened < 0) return opened;
+
   const bool stays_open = S_ISREG(status.mode) && status.size >= most_bytes;
   const size_t size = S_ISREG(status.mode) && !stays_open ? status.size : 0;
   const Record record = record_of(status, false);
@@ -36,6 +55,27 @@ Result ops::open_asset(Call& call, size_t most_bytes) {
   answer_with_part(call, std::move(bytes), static_cast<Result>(sizeof(record)) + count);
   call.answer.detail = stays_open;
   return stays_open ? call.context.hand_over(file) : call.close_after(file, 0);
+}
+
+// Answers with the digest of an asset's content: the call's data, or the first `size` bytes of its
+// open file. A file that grows meanwhile is served without the new bytes, and so hashed.
+Result ops::hash_asset(Call& call, size_t algorithm, int64_t size) {
+  constexpr int64_t kChunkBytes = int64_t{64} * 1024;
+  const auto make = Hasher::make.load();
+  if (make == nullptr) return call.fail("dispatch", ENOSYS);
+  const std::unique_ptr<Hasher> hasher = make(algorithm);
+  hasher->update(call.data);
+  std::array<char, kChunkBytes> chunk;
+  for (int64_t at = 0; at < size;) {
+    const Result count =
+        read_some(call, call.fd, chunk.data(), std::min(size - at, kChunkBytes), at);
+    if (count < 0) return count;
+    if (count == 0) break;
+    hasher->update({chunk.data(), static_cast<size_t>(count)});
+    at += count;
+  }
+  call.answer.bytes = hasher->finish();
+  return call.answer.bytes.size() > 0 ? 0 : call.fail("malloc", ENOMEM);
 }
 
 }  // namespace batchfs
