@@ -105,14 +105,18 @@ class Parser {
         tokens.push({ isNegated: false, ranges: [letter, letter] });
       if (token !== STAR || tokens.at(-1) !== STAR) tokens.push(token);
     };
-    const endSegment = (): void => {
+    const endSegment = (isAtEscapedSlash = false): void => {
       const plain = ending.map((letter) => String.fromCodePoint(letter)).join('');
       const hidesDots = this.dialect === 'glob' && this.text[start] !== '.';
       const segment = new Segment(tokens, plain, stars, hidesDots, this.dialect);
+      // Before an escaped slash, git's "**" matches one name at least, as "*/**" does.
+      if (segment.isAnyDepth && isAtEscapedSlash && this.dialect === 'git')
+        segments.push(new Segment(tokens, plain, 1, hidesDots, this.dialect));
       if (!segment.isAnyDepth || !segments.at(-1)?.isAnyDepth) segments.push(segment);
       [tokens, ending, stars, start] = [[], [], 0, this.at];
     };
     while (!this.isAtEnd) {
+      const isEscaped = this.text[this.at] === '\\';
       if (this.skip('*')) {
         stars++;
         add(STAR);
@@ -125,7 +129,7 @@ class Parser {
       } else if (this.skip('\\') && this.isAtEnd) {
         return undefined;
       } else if (this.skip('/')) {
-        endSegment();
+        endSegment(isEscaped);
       } else {
         ending.push(this.take());
       }
@@ -156,9 +160,11 @@ class Parser {
     const isNegated = this.skip('!') || this.skip('^');
     const ranges: number[] = [];
     let mayBeginRange = false;
+    let bracket = -1; // The next "]". Keeping it makes the search linear.
     for (let isFirst = true; isFirst || !this.skip(']'); isFirst = false) {
-      const bracket = text.startsWith('[:', this.at) ? text.indexOf(']', this.at + 2) : -1;
-      if (bracket > this.at + 2 && text[bracket - 1] === ':') {
+      if (bracket < this.at) bracket = text.indexOf(']', this.at);
+      if (bracket < 0) return undefined;
+      if (text.startsWith('[:', this.at) && bracket > this.at + 2 && text[bracket - 1] === ':') {
         const named = NAMED_CLASSES.get(text.slice(this.at + 2, bracket - 1));
         if (named === undefined) return undefined;
         for (const letter of named) ranges.push(letter.charCodeAt(0));

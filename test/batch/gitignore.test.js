@@ -3,8 +3,9 @@ const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 
 const { walk, walkSync } = require('../..');
+const { inChild } = require('../support/child.js');
 const { plantTree, seeded } = require('../support/random.js');
-const { linkTo, scratch, times } = require('../support/scratch.js');
+const { FIFO, FOLDER, linkTo, scratch, times } = require('../support/scratch.js');
 
 const SEEDS = Number(process.env.TEST_SEEDS ?? 8);
 const NAMES = [
@@ -29,7 +30,7 @@ const NAMES = [
 const SEGMENTS = [
   '**', '**', '*', 'a', 'a', 'b', 'ab', '*.js', '*.log', '?', '??', 'a*', '**a', '***', '[a-b]', '[!a]', '[^a]*',
   '[[:alpha:]]', '[[:digit:]-]', '[]a]', '[a', '[b-a]', '[[:no:]]', '\\#a', '\\!a', 'a\\ ', 'a b', '\\*',
-  '\\[a]', 'é', '[é]?', '{a,b}', '.*', 'a\\', '',
+  '\\[a]', 'é', '[é]?', '{a,b}', '.*', 'a\\', '**\\', '*\\', '[[:a]', '[\\][:digit:]]', '',
 ];
 
 function git(cwd, ...args) {
@@ -133,4 +134,118 @@ test('outside a repository, the rules count from the root down', async () => {
     'in/c/b': '',
   });
   expect(await walk(at('in'), OPTIONS)).toEqual(['.gitignore', 'a']);
+});
+
+test.each(['**\\/x', 'a/**\\/x', '**/**\\/x', '**\\/**\\/x', 'a\\/x', 'a\\/**', '\\/x'])(
+  'an escaped slash, as in %s, is read as git reads it',
+  async (rule) => {
+    const files = { x: '', 'a/x': '', 'a/b/x': '', 'a/b/c/x': '' };
+    await expectSameAsGit(repository({ ...files, '.gitignore': rule })());
+  },
+);
+
+const WHOLE = { '.git/HEAD': 'ref: refs/heads/a\n', '.git/objects': FOLDER, '.git/refs': FOLDER };
+const inFolder = (entries) =>
+  Object.fromEntries(Object.entries(entries).map(([name, content]) => [`in/${name}`, content]));
+
+test.each([
+  ['is empty', { '.git': FOLDER }, false],
+  ['has only hooks and excludes', { '.git/hooks/a': '', '.git/info/exclude': 'kept' }, false],
+  ['has only a HEAD', { '.git/HEAD': WHOLE['.git/HEAD'] }, false],
+  ['has no refs', { '.git/HEAD': WHOLE['.git/HEAD'], '.git/objects': FOLDER }, false],
+  ['has an empty HEAD', { ...WHOLE, '.git/HEAD': '' }, false],
+  ['has a HEAD that names no branch', { ...WHOLE, '.git/HEAD': 'ref: a/refs/' }, false],
+  ['is a broken link', { '.git': linkTo('nowhere') }, false],
+  ['is whole', WHOLE, true],
+  ['is whole, at a commit', { ...WHOLE, '.git/HEAD': 'a1'.repeat(20) }, true],
+])('a .git that %s ends the outer rules only if it does in git', async (_, entries, endsThem) => {
+  const at = repository({
+    '.gitignore': '.env',
+    ...inFolder({ ...entries, '.env': '', kept: '' }),
+  });
+  const found = await expectSameAsGit(at('in'));
+  expect(found).toEqual(endsThem ? ['.env', 'kept'] : ['kept']);
+  expect(await walk(at(), OPTIONS)).toEqual(['.gitignore', ...found.map((name) => `in/${name}`)]);
+});
+
+test.each([
+  ['empty', ''],
+  ['without a target', 'gitdir: nowhere\n'],
+  ['a FIFO', FIFO],
+])('a .git file that is %s leaves the outer rules in force', async (_, content) => {
+  const at = repository({ '.gitignore': '.env', 'in/.git': content, 'in/.env': '', 'in/a': '' });
+  expect(await expectSameAsGit(at())).toEqual(['.gitignore', 'in/a']);
+  expect(await walk(at('in'), OPTIONS)).toEqual(['a']);
+});
+
+test('an ignore file that cannot be read is reported, and the files are listed as by git', async () => {
+  const at = repository({
+    '.gitignore': 'a',
+    'in/.gitignore': 'b',
+    'in/on/.gitignore': 'c',
+    ...Object.fromEntries(['a', 'in/b', 'in/on/b', 'in/on/c', 'in/on/d'].map((name) => [name, ''])),
+  });
+  fs.writeFileSync(at('.git/info/exclude'), 'd');
+  const [exclude, top, inner] = ['.git/info/exclude', '.gitignore', 'in/.gitignore'].map(at);
+  for (const path of [exclude, top, inner]) fs.chmodSync(path, 0);
+  const outcomes = await inChild(
+    async ({ batchfs, roots, options }) => {
+      const { execFileSync } = require('node:child_process');
+      await batchfs.walk(roots[0]);
+      if (process.getuid() === 0) process.setuid(65534);
+      const brief = ({ code, syscall, path }) => `${code} ${syscall} ${path}`;
+      // Naming the repository spares git its check of the owner.
+      const env = { PATH: process.env.PATH, GIT_DIR: `${roots[0]}/.git`, GIT_WORK_TREE: roots[0] };
+      const outcomes = [];
+      for (const cwd of roots) {
+        const args = ['ls-files', '--others', '--exclude-standard'];
+        const listed = execFileSync('git', args, { cwd, env, encoding: 'utf8', stdio: 'pipe' });
+        for (const find of [batchfs.walk, async (...args) => batchfs.walkSync(...args)]) {
+          const errors = [];
+          const found = await find(cwd, {
+            ...options,
+            onError: (each) => errors.push(brief(each)),
+          });
+          const failure = await find(cwd, options).catch(brief);
+          outcomes.push({ found, listed: listed.trimEnd().split('\n'), errors, failure });
+        }
+      }
+      return outcomes;
+    },
+    { roots: [at(), at('in/on')], options: OPTIONS },
+  );
+  const errors = [exclude, top, inner].map((path) => `EACCES open ${path}`);
+  expect(outcomes).toHaveLength(4);
+  for (const { listed, ...ours } of outcomes)
+    expect(ours).toEqual({ found: listed, errors, failure: errors[0] });
+});
+
+describe('a huge ignore file', () => {
+  const MIB = 2 ** 20;
+  const filled = (start, middle, end) => `${start.padEnd(MIB - 3 - end.length, middle)}${end}\n/a`;
+
+  test.each([
+    ['a class that is not closed', filled('[', 'x', '')],
+    ['a class of openings of named classes', filled('[', '[:', 'x]')],
+    ['stars and letters', filled('', '*x', '')],
+    ['names', filled('', 'x/', '')],
+    ['as many lines as may be', `${times(65535, (index) => `*${index}\n`).join('')}a\n`],
+  ])('with %s is read in linear time', async (_, text) => {
+    const at = scratch({ '.gitignore': text, a: '', b: '' });
+    const start = process.cpuUsage();
+    expect(await walk(at(), OPTIONS)).toEqual(['.gitignore', 'b']);
+    expect(process.cpuUsage(start).user).toBeLessThan(4e6);
+  });
+
+  test.each([
+    ['bytes', 'a\n'.padEnd(MIB + 1, '#')],
+    ['lines', 'a\n'.repeat(65537)],
+  ])('with too many %s is reported, and loses no file', async (_, text) => {
+    const at = scratch({ 'in/.gitignore': text, 'in/a': '' });
+    const failure = { code: 'EFBIG', syscall: 'open', path: at('in/.gitignore') };
+    const onError = jest.fn();
+    expect(await walk(at(), { ...OPTIONS, onError })).toEqual(['in/.gitignore', 'in/a']);
+    expect(onError.mock.calls).toEqual([[expect.objectContaining(failure)]]);
+    await expect(walk(at('in'), OPTIONS)).rejects.toMatchObject(failure);
+  });
 });

@@ -120,6 +120,22 @@ describe.each(Object.entries(FORMS))('%s', (_, find) => {
     },
   );
 
+  test('follows a chain of more links than the system follows in one path', async () => {
+    const folders = times(50, (index) => [
+      [`${index}/.gitignore`, '.gitignore'],
+      [`${index}/file`, ''],
+      [`${index}/loop`, linkTo('loop')],
+      [`${index}/next`, linkTo(`../${index + 1}`)],
+    ]);
+    const root = scratch(Object.fromEntries(folders.flat()))('0');
+    const options = { followSymlinks: true, gitignore: true, stats: true, relative: true };
+    const paths = async (types) =>
+      (await find(root, { ...options, types })).map(({ path }) => path);
+    const each = (name) => times(50, (depth) => 'next/'.repeat(depth) + name);
+    expect(await paths(['file'])).toEqual(each('file'));
+    expect(await paths(['symlink'])).toEqual([...each('loop'), each('next').at(-1)]);
+  });
+
   test('keeps names that are not UTF-8, and enters such folders', async () => {
     const root = scratch()();
     const folder = Buffer.concat([Buffer.from(`${root}/`), Buffer.from([0xff, 0xc3])]);
@@ -238,11 +254,18 @@ describe('walkEach', () => {
     await expect(entries.next()).rejects.toMatchObject({ code: 'ABORT_ERR' });
   });
 
-  test('passes over entries that vanish meanwhile', async () => {
-    const at = scratch(Object.fromEntries(times(400, (index) => [`${index}/a/b`, ''])));
-    const entries = walkEach(at(), { stats: true, types: ALL_TYPES });
-    for (const name of fs.readdirSync(at())) fs.rmSync(at(name), { recursive: true });
-    expect((await collect(entries)).length).toBeLessThanOrEqual(1200);
+  test('passes over entries that vanish once their folder is listed', async () => {
+    // The links lead to more entries than may wait in memory, so the walk cannot reach what follows.
+    const links = times(500, (index) => [index, linkTo(root)]);
+    const last = { file: '', 'folder/a': '', 'replaced/a': '', stays: '' };
+    const at = scratch({ ...Object.fromEntries(links), ...last });
+    const entries = walkEach(at(), { stats: true, followSymlinks: true, relative: true });
+    await entries.next();
+    for (const name of ['file', 'folder', 'replaced']) fs.rmSync(at(name), { recursive: true });
+    fs.writeFileSync(at('replaced'), '');
+    for (const [name] of links) fs.unlinkSync(at(name));
+    const paths = (await collect(entries)).map(({ path }) => path);
+    expect(paths.filter((path) => !/^\d/.test(path))).toEqual(['stays']);
   });
 
   test('holds up no other call while it waits, keeps no process alive, and ends when left or dropped', async () => {

@@ -1,43 +1,80 @@
-// What git ignores in one folder: the same as native/ops/trees/gitignore.cc. Each `folder` is what
-// precedes a name there, and all text has a letter for each byte.
-import { dirname, isAbsolute, sep } from '../../support/builtins.js';
+// What git's ignore files leave out in one folder: the same as native/ops/trees/gitignore.cc. Each
+// `folder` is what precedes a name there, and all text has a letter for each byte.
+import { systemError } from '../../host/system-error.js';
+import { dirname, getSystemErrorMap, isAbsolute, sep } from '../../support/builtins.js';
+import { codeOf } from '../../support/errors.js';
 import { Matcher } from '../../support/matcher.js';
-import { toByteText } from '../../support/path-text.js';
+import { fromByteText } from '../../support/path-text.js';
 import { compile, type Pattern } from '../../support/pattern.js';
-import { type Entry, excusing, type Files, unlessAboutPath } from './listing.js';
+import { asFolder, type Entry, type Files, unlessAboutPath } from './listing.js';
 import { catching, type Steps } from './steps.js';
 
-/** Git passes over a larger file. */
-const MOST_BYTES = 100 * 1024 * 1024;
+/** Every entry is tried against every rule, so a larger file is refused. */
+const MOST_BYTES = 1024 * 1024;
+const MOST_LINES = 65536;
 const BYTE_ORDER_MARK = /^\xef\xbb\xbf/;
+/** A HEAD file names a branch or a commit. */
+const VALID_HEAD = /^(?:ref:[ \t\r\n]*refs\/|[\da-fA-F]{40})/;
 
-/** Empty if there is no regular file by that name. */
-function* readText(files: Files, path: string, follow: boolean): Steps<string> {
-  const stats = yield* catching(files.stat(path, follow), excusing('ENOENT', 'ENOTDIR'));
-  if (!stats?.isFile() || stats.size > MOST_BYTES) return '';
-  return (yield* catching(files.read(path), excusing('ENOENT')))?.toString('latin1') ?? '';
+/** An error's number differs between systems. */
+function tooLarge(path: string): Error {
+  const [[errno]] = [...getSystemErrorMap()].filter(([, [code]]) => code === 'EFBIG');
+  return systemError(errno, 'open', fromByteText(path));
 }
 
-function* exists(files: Files, path: string): Steps<boolean> {
-  return (yield* catching(files.stat(path, true), unlessAboutPath)) !== undefined;
-}
-
-/** The folder that the first line of a file of git's names, after `label`. */
-function* folderNamedIn(
-  files: Files,
-  folder: string,
-  name: string,
-  label: string,
-): Steps<string | undefined> {
-  const text = yield* readText(files, folder + name, true);
+/** The folder that the first line of `text` names after `label`. A relative path starts from `base`. */
+function folderNamedIn(text: string, label: string, base: string): string | undefined {
   if (text.length <= label.length || !text.startsWith(label)) return undefined;
   const [path] = text.slice(label.length).split(/[\r\n\0]/, 1);
-  return (isAbsolute(path) ? '' : folder) + path + sep;
+  return (isAbsolute(path) ? '' : base) + path + sep;
 }
 
-/** Where a worktree or a submodule keeps what ".git" would hold, or else that itself. */
-function* findGitFolder(files: Files, folder: string): Steps<string> {
-  return (yield* folderNamedIn(files, folder, '.git', 'gitdir: ')) ?? `${folder}.git${sep}`;
+/** Reads git's files. As in git, a file that cannot be read is reported, and then counts as empty. */
+export class GitFiles {
+  constructor(
+    private readonly files: Files,
+    private readonly failures: unknown[],
+  ) {}
+
+  /** Empty if there is no regular file by that name. */
+  read(path: string, follow = true): Steps<string> {
+    return catching(this.readOrThrow(path, follow), (error) => {
+      if (codeOf(error) !== 'ENOENT' && codeOf(error) !== 'ENOTDIR') this.failures.push(error);
+      return '';
+    });
+  }
+
+  /**
+   * The path of the exclude file, if `folder` is the top of a repository. In a worktree or a
+   * submodule, ".git" is a file that names git's folder. A worktree shares most of that folder with
+   * its repository. Git takes it for a repository only if it is whole.
+   */
+  *findExcludes(folder: string): Steps<string | undefined> {
+    const dotGit = `${folder}.git`;
+    if (!(yield* this.exists(dotGit))) return undefined;
+    const own = folderNamedIn(yield* this.read(dotGit), 'gitdir: ', folder) ?? dotGit + sep;
+    const head = `${own}HEAD`;
+    if (!(yield* this.exists(head)) || !VALID_HEAD.test(yield* this.read(head))) return undefined;
+    const shared = folderNamedIn(yield* this.read(`${own}commondir`), '', own) ?? own;
+    for (const name of ['objects', 'refs'])
+      if (!(yield* this.exists(shared + name + sep))) return undefined;
+    return `${shared}info${sep}exclude`;
+  }
+
+  private *readOrThrow(path: string, follow: boolean): Steps<string> {
+    const stats = yield* this.files.stat(path, follow);
+    if (!stats.isFile()) return '';
+    if (stats.size <= MOST_BYTES) {
+      const text = (yield* this.files.read(path)).toString('latin1');
+      if (text.split('\n').length - 1 <= MOST_LINES) return text;
+    }
+    throw tooLarge(path);
+  }
+
+  private *exists(path: string): Steps<boolean> {
+    const look = catching(this.files.stat(path, true), unlessAboutPath);
+    return (yield* catching(look, (error) => void this.failures.push(error))) !== undefined;
+  }
 }
 
 /** Without the spaces at its end, unless a backslash keeps them. */
@@ -60,35 +97,32 @@ function ruleOf(line: string): Pattern | undefined {
   return compile(isAnchored ? text.replace(/^\//, '') : `**/${text}`, 'git', isNegated);
 }
 
-function* addFile(files: Files, rules: Matcher, path: string, follow: boolean): Steps<Matcher> {
-  const text = (yield* readText(files, path, follow)).replace(BYTE_ORDER_MARK, '');
-  for (const line of text.split('\n')) rules.add(ruleOf(trimmed(line)));
+function withRules(rules: Matcher, text: string): Matcher {
+  for (const line of text.replace(BYTE_ORDER_MARK, '').split('\n'))
+    rules.add(ruleOf(trimmed(line)));
   return rules;
-}
-
-function* readExcludes(files: Files, gitFolder: string): Steps<Matcher> {
-  const common = (yield* folderNamedIn(files, gitFolder, 'commondir', '')) ?? gitFolder;
-  return yield* addFile(files, new Matcher(), `${common}info${sep}exclude`, true);
 }
 
 export function ignores(rules: Matcher, name: string, isFolder: boolean): boolean {
   return name === '.git' || rules.match(name, isFolder)?.isNegated === false;
 }
 
-const asFolder = (path: string): string => (path.endsWith(sep) ? path : path + sep);
-
-/** The rules from the top of the root's repository down. Undefined if it is ignored itself. */
-export function* rulesForRoot(files: Files, path: string): Steps<Matcher | undefined> {
-  const root = toByteText(yield* files.at(path, (meant) => files.io.realpath(meant, 'buffer')));
+/**
+ * The rules from the top of the repository down to `root`, which is a real path. Undefined if the
+ * root is ignored itself.
+ */
+export function* rulesForRoot(git: GitFiles, root: string): Steps<Matcher | undefined> {
   let top = root;
-  for (; !(yield* exists(files, `${asFolder(top)}.git`)); top = dirname(top)) {
-    if (top === dirname(top))
-      return yield* addFile(files, new Matcher(), `${asFolder(root)}.gitignore`, false);
+  let excludes = yield* git.findExcludes(asFolder(top));
+  while (excludes === undefined && top !== dirname(top)) {
+    top = dirname(top);
+    excludes = yield* git.findExcludes(asFolder(top));
   }
-  let folder = asFolder(top);
-  let rules = yield* readExcludes(files, yield* findGitFolder(files, folder));
+  // Outside a repository, the rules start at the root.
+  let folder = asFolder(excludes ? top : root);
+  let rules = withRules(new Matcher(), excludes ? yield* git.read(excludes) : '');
   for (const name of asFolder(root).slice(folder.length).split(sep)) {
-    yield* addFile(files, rules, `${folder}.gitignore`, false);
+    withRules(rules, yield* git.read(`${folder}.gitignore`, false));
     if (name === '') break;
     if (ignores(rules, name, true)) return undefined;
     [rules, folder] = [rules.below(name), folder + name + sep];
@@ -98,14 +132,13 @@ export function* rulesForRoot(files: Files, path: string): Steps<Matcher | undef
 
 /** `inherited` has come down to the folder. A repository within the tree has its own rules instead. */
 export function* rulesBelow(
-  files: Files,
+  git: GitFiles,
   inherited: Matcher,
   folder: string,
   entries: Entry[],
 ): Steps<Matcher> {
   const has = (wanted: string): boolean => entries.some(({ name }) => name === wanted);
-  const gitFolder = has('.git') ? yield* findGitFolder(files, folder) : undefined;
-  const isRepository = gitFolder !== undefined && (yield* exists(files, `${gitFolder}HEAD`));
-  const rules = isRepository ? yield* readExcludes(files, gitFolder) : inherited;
-  return has('.gitignore') ? yield* addFile(files, rules, `${folder}.gitignore`, false) : rules;
+  const excludes = has('.git') ? yield* git.findExcludes(folder) : undefined;
+  const rules = excludes ? withRules(new Matcher(), yield* git.read(excludes)) : inherited;
+  return withRules(rules, has('.gitignore') ? yield* git.read(`${folder}.gitignore`, false) : '');
 }

@@ -1,4 +1,5 @@
 // A folder's entries, by their bytes. Names and paths are text with a letter for each byte.
+import { sep } from '../../support/builtins.js';
 import { codeOf } from '../../support/errors.js';
 import { fromByteText, type Path, toByteText } from '../../support/path-text.js';
 import type { AnyStats, EntryType } from '../contract.js';
@@ -31,6 +32,9 @@ export const unlessVanished = excusing('ENOENT', 'ENOTDIR', 'ELOOP');
 /** The path leads nowhere that we may go. The others say that the system is in trouble. */
 export const unlessAboutPath = excusing('ENOENT', 'ENOTDIR', 'ELOOP', 'EACCES', 'ENAMETOOLONG');
 
+/** What precedes a name in the folder at `path`. */
+export const asFolder = (path: string): string => (path.endsWith(sep) ? path : path + sep);
+
 /** The files of one walk. */
 export class Files {
   constructor(
@@ -44,6 +48,10 @@ export class Files {
 
   stat(path: string, follow: boolean, bigint = false): Steps<AnyStats> {
     return this.at(path, (meant) => this.io[follow ? 'stat' : 'lstat'](meant, { bigint }));
+  }
+
+  *realpath(path: string): Steps<string> {
+    return toByteText(yield* this.at(path, (meant) => this.io.realpath(meant, 'buffer')));
   }
 
   read(path: string): Steps<Buffer> {

@@ -1,12 +1,13 @@
 // `walk` on node:fs: the same as native/ops/trees/walk.cc. Its paths have a letter for each byte.
 import { Buffer, sep } from '../../support/builtins.js';
+import { codeOf } from '../../support/errors.js';
 import { Matcher } from '../../support/matcher.js';
 import { decodeByteText, type Path, toByteText } from '../../support/path-text.js';
 import { compile } from '../../support/pattern.js';
 import type { AnyStats, Portion, TakePortion, WalkControl, WalkEntry } from '../contract.js';
-import { ignores, rulesBelow, rulesForRoot } from './gitignore.js';
+import { GitFiles, ignores, rulesBelow, rulesForRoot } from './gitignore.js';
 import type { Io } from './io.js';
-import { type Entry, Files, typeOf, unlessAboutPath, unlessVanished } from './listing.js';
+import { asFolder, type Entry, Files, typeOf, unlessAboutPath, unlessVanished } from './listing.js';
 import { Origin } from './origin.js';
 import { catching, type Steps } from './steps.js';
 
@@ -18,6 +19,8 @@ interface Folder {
   readonly parent: Folder | undefined;
   /** What precedes a name here to make it a path from the root. */
   readonly prefix: string;
+  /** What precedes a name here in a call to node:fs. */
+  readonly way: string;
   readonly depth: number;
   readonly include: Matcher;
   readonly exclude: Matcher;
@@ -30,7 +33,7 @@ interface Folder {
 /** What comes of one entry, in this order. */
 interface Visit {
   given?: WalkEntry;
-  failure?: unknown;
+  readonly failures: unknown[];
   entered?: Folder;
 }
 
@@ -58,14 +61,21 @@ class Walk {
     const top: Folder = {
       parent: undefined,
       prefix: '',
+      way: this.rootPrefix,
       depth: 0,
       include: matcherOf(include),
       exclude: matcherOf(exclude),
       entries: [],
     };
     yield* this.list(top, root);
-    if (maxDepth === 0 || (gitignore && !(top.rules = yield* rulesForRoot(this.files, root))))
-      return;
+    if (maxDepth === 0) return;
+    if (gitignore) {
+      const failures: unknown[] = [];
+      const realRoot = yield* this.files.realpath(root);
+      top.rules = yield* rulesForRoot(new GitFiles(this.files, failures), realRoot);
+      yield* this.report(failures);
+      if (top.rules === undefined) return;
+    }
 
     // A stack of our own, since a tree may be deeper than the language's.
     const stack = [{ folder: top, visited: 0, visits: [] as Visit[] }];
@@ -73,9 +83,8 @@ class Walk {
       const visit = level.visits.shift();
       if (visit) {
         if (visit.given) this.portion.entries.push(visit.given);
-        this.portion.failure = visit.failure;
-        if (visit.failure || this.portion.entries.length === ENTRIES_PER_PORTION)
-          yield* this.flush();
+        if (visit.failures.length > 0) yield* this.report(visit.failures);
+        if (this.portion.entries.length === ENTRIES_PER_PORTION) yield* this.flush();
         if (visit.entered) stack.push({ folder: visit.entered, visited: 0, visits: [] });
       } else if (level.visited < level.folder.entries.length) {
         const { folder } = level;
@@ -97,9 +106,17 @@ class Walk {
     if (wait) yield wait;
   }
 
+  private *report(failures: unknown[]): Steps<void> {
+    for (const failure of failures) {
+      if (this.control.signal?.aborted) return;
+      this.portion.failure = failure;
+      yield* this.flush();
+    }
+  }
+
   /** False for a folder that the walk is inside of already. */
   private *list(folder: Folder, path: string): Steps<boolean> {
-    folder.entries = yield* this.files.list(path, this.rootPrefix + folder.prefix);
+    folder.entries = yield* this.files.list(path, folder.way);
     if (!this.control.followSymlinks) return true;
     const { dev, ino } = yield* this.files.stat(path, true, true);
     folder.id = `${dev}:${ino}`;
@@ -109,18 +126,35 @@ class Walk {
   }
 
   private *visit(folder: Folder, entry: Entry): Steps<Visit> {
-    const visit: Visit = {};
-    yield* catching(this.examine(folder, entry, visit), (error) => (visit.failure = error));
+    const visit: Visit = { failures: [] };
+    yield* catching(this.examine(folder, entry, visit), (error) => visit.failures.push(error));
     return visit;
+  }
+
+  /**
+   * What a link leads to, if anything, and a path that reaches it. The system follows only a few
+   * dozen links in one path, so a longer chain goes on from its folder's real path.
+   */
+  private *follow({ way }: Folder, name: string): Steps<[AnyStats | undefined, string]> {
+    const { files, control } = this;
+    try {
+      return [yield* files.stat(way + name, true, control.bigint), way + name];
+    } catch (error) {
+      if (codeOf(error) !== 'ELOOP') return [unlessAboutPath(error), way + name];
+    }
+    const real = yield* catching(files.realpath(`${way}.`), unlessAboutPath);
+    if (real === undefined) return [undefined, way + name];
+    const path = asFolder(real) + name;
+    return [yield* catching(files.stat(path, true, control.bigint), unlessAboutPath), path];
   }
 
   private *examine(folder: Folder, { name, type }: Entry, visit: Visit): Steps<void> {
     const { files, control } = this;
     const fromRoot = folder.prefix + name;
-    const path = this.rootPrefix + fromRoot;
+    let path = folder.way + name;
     let stats: AnyStats | undefined;
     if (type === 'symlink' && control.followSymlinks) {
-      stats = yield* catching(files.stat(path, true, control.bigint), unlessAboutPath);
+      [stats, path] = yield* this.follow(folder, name);
       if (stats) type = typeOf(stats);
     }
     const [text, isFolder] = [decodeByteText(name), type === 'directory'];
@@ -132,7 +166,7 @@ class Walk {
         stats ??= yield* catching(files.stat(path, false, control.bigint), unlessVanished);
         if (stats === undefined) return;
       }
-      const given = control.relative ? fromRoot : path;
+      const given = control.relative ? fromRoot : this.rootPrefix + fromRoot;
       const result: Path =
         control.encoding === 'buffer' ? Buffer.from(given, 'latin1') : decodeByteText(given);
       visit.given = control.stats && stats ? { path: result, stats } : result;
@@ -142,6 +176,7 @@ class Walk {
     const below: Folder = {
       parent: folder,
       prefix: fromRoot + sep,
+      way: path + sep,
       depth: folder.depth + 1,
       include: folder.include.below(text),
       exclude: folder.exclude.below(text),
@@ -149,8 +184,10 @@ class Walk {
     };
     if (!below.include.canMatch || !(yield* catching(this.list(below, path), unlessVanished)))
       return;
-    if (folder.rules)
-      below.rules = yield* rulesBelow(files, folder.rules.below(name), path + sep, below.entries);
+    if (folder.rules) {
+      const git = new GitFiles(files, visit.failures);
+      below.rules = yield* rulesBelow(git, folder.rules.below(name), below.way, below.entries);
+    }
     visit.entered = below;
   }
 }

@@ -1,54 +1,34 @@
 #include "ops/trees/gitignore.h"
 
-#include <sys/stat.h>
+#include <algorithm>
 
 #include "ops/files/transfer.h"
-#include "ops/table.h"
 
 namespace batchfs {
 namespace {
 
-// Empty if there is no regular file by that name. Git passes over one above 100 MiB.
-Result read_text(Call& call, const std::string& path, int flags, std::string& text) {
-  constexpr off_t kMostBytes = off_t{100} * 1024 * 1024;
-  struct stat status;
-  Result result =
-      call.attempt("open", [&] { return fstatat(call.folder, path.c_str(), &status, flags); });
-  if (result == -ENOENT || result == -ENOTDIR) return 0;
-  if (result == 0 && S_ISREG(status.st_mode) && status.st_size <= kMostBytes) {
-    const Descriptor file = Descriptor::open(call.folder, path.c_str(), O_RDONLY);
-    if (!file) return errno == ENOENT ? 0 : call.fail_at(path, "open");
-    text.resize(status.st_size);
-    result = read_fully(call, file.get(), text.data(), text.size(), kCurrentPosition);
-    if (result >= 0) text.resize(result);
-  }
-  if (result < 0) call.answer_with(path);
-  return std::min<Result>(result, 0);
+// Every entry is tried against every rule, so a larger file is refused.
+constexpr off_t kMostIgnoreFileBytes = off_t{1024} * 1024;
+constexpr ptrdiff_t kMostIgnoreFileLines = 65536;
+
+// The folder that the first line of `text` names after `label`, or else `fallback`. A relative
+// path starts from `base`.
+std::string folder_named_in(const std::string& text, std::string_view label,
+                            const std::string& base, const std::string& fallback) {
+  if (text.size() <= label.size() || text.rfind(label, 0) != 0) return fallback;
+  const size_t end = text.find_first_of(std::string_view("\r\n\0", 3));
+  const std::string path = text.substr(label.size(), end - label.size());
+  return (path[0] == '/' ? "" : base) + path + '/';
 }
 
-// The path on the first line of a file of git's, after `label`. It starts from `folder`.
-std::string path_in(const std::string& text, std::string_view label, const std::string& folder) {
-  if (text.size() <= label.size() || text.rfind(label, 0) != 0) return "";
-  const std::string path = text.substr(label.size(), text.find_first_of("\r\n") - label.size());
-  return (path[0] == '/' ? "" : folder) + path + '/';
-}
-
-// Where a worktree or a submodule keeps what ".git" would hold, or else that itself.
-Result find_git_folder(Call& call, const std::string& folder, std::string& found) {
-  std::string text;
-  const Result error = read_text(call, folder + ".git", 0, text);
-  found = path_in(text, "gitdir: ", folder);
-  if (found.empty()) found = folder + ".git/";
-  return error;
-}
-
-Result exists(Call& call, const std::string& path, bool& is_there) {
-  struct stat status;
-  const Result error =
-      call.attempt("stat", [&] { return fstatat(call.folder, path.c_str(), &status, 0); });
-  is_there = error == 0;
-  return error == 0 || is_about_path(error) ? 0
-                                            : call.fail_at(path, "stat", static_cast<int>(-error));
+// A HEAD file names a branch or a commit.
+bool is_valid_head(const std::string& text) {
+  constexpr std::string_view kLabel = "ref:";
+  constexpr size_t kIdLength = 40;
+  if (text.rfind(kLabel, 0) != 0)
+    return std::min(text.find_first_not_of("0123456789abcdefABCDEF"), text.size()) >= kIdLength;
+  const size_t name = text.find_first_not_of(" \t\r\n", kLabel.size());
+  return name != text.npos && text.rfind("refs/", name) == name;
 }
 
 // Without the spaces at its end, unless a backslash keeps them.
@@ -79,76 +59,110 @@ std::optional<Pattern> rule_of(std::string_view line) {
 
 }  // namespace
 
+void GitFiles::report(const std::string& path, Result error) const {
+  call_.answer_with(path[0] == '/' ? path : prefix_ + path);
+  report_(error);
+}
+
+Result GitFiles::look_at(const std::string& path, int flags, struct stat& status) const {
+  return call_.attempt(flags == 0 ? "stat" : "lstat",
+                       [&] { return fstatat(folder_, path.c_str(), &status, flags); });
+}
+
+bool GitFiles::exists(const std::string& path) const {
+  struct stat status;
+  const Result error = look_at(path, 0, status);
+  if (error != 0 && !is_about_path(error)) report(path, error);
+  return error == 0;
+}
+
+Result GitFiles::read_into(std::string& text, const std::string& path, int flags) const {
+  struct stat status;
+  if (const Result error = look_at(path, flags, status)) return error;
+  if (!S_ISREG(status.st_mode)) return 0;
+  if (status.st_size > kMostIgnoreFileBytes) return call_.fail("open", EFBIG);
+  const Descriptor file = Descriptor::open(folder_, path.c_str(), O_RDONLY);
+  if (!file) return call_.fail("open");
+  text.resize(status.st_size);
+  const Result length = read_fully(call_, file.get(), text.data(), text.size(), kCurrentPosition);
+  if (length < 0) return length;
+  text.resize(length);
+  const bool has_too_many = std::count(text.begin(), text.end(), '\n') > kMostIgnoreFileLines;
+  return has_too_many ? call_.fail("open", EFBIG) : 0;
+}
+
+std::string GitFiles::read(const std::string& path, int flags) const {
+  std::string text;
+  const Result error = read_into(text, path, flags);
+  if (error == 0) return text;
+  if (error != -ENOENT && error != -ENOTDIR) report(path, error);
+  return "";
+}
+
+// In a worktree or a submodule, ".git" is a file that names git's folder. A worktree shares most of
+// that folder with its repository. Git takes it for a repository only if it is whole.
+std::optional<std::string> GitFiles::find_excludes(const std::string& folder) const {
+  const std::string dot_git = folder + ".git";
+  if (!exists(dot_git)) return std::nullopt;
+  const std::string own = folder_named_in(read(dot_git), "gitdir: ", folder, dot_git + '/');
+  if (!exists(own + "HEAD") || !is_valid_head(read(own + "HEAD"))) return std::nullopt;
+  const std::string shared = folder_named_in(read(own + "commondir"), "", own, own);
+  if (!exists(shared + "objects/") || !exists(shared + "refs/")) return std::nullopt;
+  return shared + "info/exclude";
+}
+
 bool IgnoreRules::ignores(std::string_view name, bool is_folder) const {
   const Pattern* rule = matcher_.match(name, is_folder);
   return name == ".git" || (rule != nullptr && !rule->is_negated);
 }
 
-Result IgnoreRules::add_file(Call& call, const std::string& path, int flags) {
+void IgnoreRules::add(std::string_view text) {
   constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
-  std::string text;
-  if (const Result error = read_text(call, path, flags, text)) return error;
   size_t start = text.rfind(kByteOrderMark, 0) == 0 ? kByteOrderMark.size() : 0;
   for (size_t end = 0; start < text.size(); start = end + 1) {
     end = std::min(text.find('\n', start), text.size());
-    std::optional<Pattern> rule =
-        rule_of(trimmed(std::string_view(text).substr(start, end - start)));
+    std::optional<Pattern> rule = rule_of(trimmed(text.substr(start, end - start)));
     if (rule) matcher_.add(patterns_.emplace_back(std::move(*rule)));
   }
-  return 0;
 }
 
-Result IgnoreRules::add_excludes(Call& call, const std::string& git_folder) {
-  std::string text;
-  if (const Result error = read_text(call, git_folder + "commondir", 0, text)) return error;
-  const std::string common = path_in(text, "", git_folder);
-  return add_file(call, (common.empty() ? git_folder : common) + "info/exclude", 0);
-}
-
-Result IgnoreRules::read_for_root(Call& call, bool& is_ignored) {
-  if (const Result length = ops::realpath(call); length < 0) return length;
-  std::string root(std::exchange(call.answer, {}).bytes.view());
+bool IgnoreRules::read_for_root(const GitFiles& files, std::string root) {
   if (root != "/") root += '/';
   size_t slash = root.size() - 1;
-  bool is_in_repository = false;
-  for (;; slash = root.rfind('/', slash - 1)) {
-    if (const Result error = exists(call, root.substr(0, slash) + "/.git", is_in_repository))
-      return error;
-    if (is_in_repository || slash == 0) break;
+  std::optional<std::string> excludes = files.find_excludes(root);
+  while (!excludes && slash > 0) {
+    slash = root.rfind('/', slash - 1);
+    excludes = files.find_excludes(root.substr(0, slash + 1));
   }
-  if (!is_in_repository) return add_file(call, root + ".gitignore", AT_SYMLINK_NOFOLLOW);
-
-  std::string git_folder;
-  if (const Result error = find_git_folder(call, root.substr(0, slash + 1), git_folder))
-    return error;
-  if (const Result error = add_excludes(call, git_folder)) return error;
+  if (excludes) {
+    add(files.read(*excludes));
+  } else {
+    slash = root.size() - 1;  // Outside a repository, the rules start at the root.
+  }
   for (;;) {
-    const Result error = add_file(call, root.substr(0, slash) + "/.gitignore", AT_SYMLINK_NOFOLLOW);
-    if (error != 0 || slash + 1 == root.size()) return error;
+    add(files.read(root.substr(0, slash) + "/.gitignore", AT_SYMLINK_NOFOLLOW));
     const size_t start = slash + 1;
+    if (start == root.size()) return true;
     slash = root.find('/', start);
     const std::string_view name = std::string_view(root).substr(start, slash - start);
-    if ((is_ignored = ignores(name, true))) return 0;
+    if (ignores(name, true)) return false;
     matcher_ = matcher_.below(name);
   }
 }
 
 // A repository within the tree has its own rules, and none from above.
-Result IgnoreRules::read_below(Call& call, const IgnoreRules& parent, std::string_view name,
-                               const std::string& path, const Listing& listing) {
+void IgnoreRules::read_below(const GitFiles& files, const IgnoreRules& parent,
+                             std::string_view name, const Listing& listing) {
   const auto has = [&](std::string_view wanted) {
     const auto is_it = [&](const Listing::Entry& entry) { return listing.name(entry) == wanted; };
     return std::any_of(listing.entries.begin(), listing.entries.end(), is_it);
   };
-  bool is_repository = false;
-  if (has(".git")) {
-    std::string git_folder;
-    if (const Result error = find_git_folder(call, path, git_folder)) return error;
-    if (const Result error = exists(call, git_folder + "HEAD", is_repository)) return error;
-    if (const Result error = is_repository ? add_excludes(call, git_folder) : 0) return error;
+  if (const auto excludes = has(".git") ? files.find_excludes("") : std::nullopt) {
+    add(files.read(*excludes));
+  } else {
+    matcher_ = parent.matcher_.below(name);
   }
-  if (!is_repository) matcher_ = parent.matcher_.below(name);
-  return has(".gitignore") ? add_file(call, path + ".gitignore", AT_SYMLINK_NOFOLLOW) : 0;
+  if (has(".gitignore")) add(files.read(".gitignore", AT_SYMLINK_NOFOLLOW));
 }
 
 }  // namespace batchfs

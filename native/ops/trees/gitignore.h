@@ -1,7 +1,10 @@
-// What git ignores in one folder. lib/backend/node/gitignore.ts is the same for the `node` back
-// end.
+// What git's ignore files leave out in one folder. lib/backend/node/gitignore.ts is the same for
+// the `node` back end.
 #pragma once
 
+#include <sys/stat.h>
+
+#include <functional>
 #include <list>
 
 #include "ops/files/listing.h"
@@ -9,20 +12,46 @@
 
 namespace batchfs {
 
-// Those of the folders above must outlive it. A failure to read a file names that file.
+// Reads git's files, by paths from one open folder. As in git, a file that cannot be read is
+// reported, and then counts as empty.
+class GitFiles {
+ public:
+  // `report` takes a failure that the call's answer describes. In that answer, `prefix` precedes a
+  // relative path.
+  GitFiles(Call& call, int folder, std::string prefix, std::function<void(Result)> report)
+      : call_(call), folder_(folder), prefix_(std::move(prefix)), report_(std::move(report)) {}
+
+  // Empty if there is no regular file by that name. `flags` are those of fstatat.
+  std::string read(const std::string& path, int flags = 0) const;
+  // The path of the exclude file, if `folder` is the top of a repository.
+  std::optional<std::string> find_excludes(const std::string& folder) const;
+
+ private:
+  Result look_at(const std::string& path, int flags, struct stat& status) const;
+  Result read_into(std::string& text, const std::string& path, int flags) const;
+  bool exists(const std::string& path) const;
+  void report(const std::string& path, Result error) const;
+
+  Call& call_;
+  const int folder_;
+  const std::string prefix_;
+  const std::function<void(Result)> report_;
+};
+
+// Those of the folders above must outlive it.
 class IgnoreRules {
  public:
   bool ignores(std::string_view name, bool is_folder) const;
 
-  // For a walk's root: the rules from the top of its repository down. It may be ignored itself.
-  Result read_for_root(Call& call, bool& is_ignored);
-  // `path` leads to the folder from the call's working folder, and ends in a slash.
-  Result read_below(Call& call, const IgnoreRules& parent, std::string_view name,
-                    const std::string& path, const Listing& listing);
+  // For a walk's root, given by its real path: the rules from the top of its repository down.
+  // False if the root is ignored itself.
+  bool read_for_root(const GitFiles& files, std::string root);
+  // For the folder `name` below `parent`, from which `files` start.
+  void read_below(const GitFiles& files, const IgnoreRules& parent, std::string_view name,
+                  const Listing& listing);
 
  private:
-  Result add_file(Call& call, const std::string& path, int flags);
-  Result add_excludes(Call& call, const std::string& git_folder);
+  void add(std::string_view text);
 
   std::list<Pattern> patterns_;
   Matcher matcher_;

@@ -44,10 +44,12 @@ char32_t Pattern::take(std::string_view& text) const {
 bool Pattern::take_class(std::string_view& text, Token& token) const {
   token.is_negated = skip(text, '!') || skip(text, '^');
   bool may_begin_range = false;
+  std::string_view closing = text;  // From the next "]" on. Keeping it makes the search linear.
   for (bool is_first = true; is_first || !skip(text, ']'); is_first = false) {
-    const size_t bracket = text.find(']', 2);
-    if (text.substr(0, 2) == "[:" && bracket != text.npos && bracket > 2 &&
-        text[bracket - 1] == ':') {
+    if (closing.size() >= text.size()) closing = text.substr(std::min(text.find(']'), text.size()));
+    if (closing.empty()) return false;
+    const size_t bracket = text.size() - closing.size();
+    if (text.substr(0, 2) == "[:" && bracket > 2 && text[bracket - 1] == ':') {
       const auto is_it = [&](const auto& named) {
         return named.first == text.substr(2, bracket - 3);
       };
@@ -70,12 +72,13 @@ bool Pattern::take_class(std::string_view& text, Token& token) const {
 
 void Pattern::end_segment(Segment segment, size_t stars) {
   segment.is_any_depth = segment.tokens.size() == 1 && stars > 1;
-  for (auto token = segment.tokens.rbegin(); token != segment.tokens.rend(); ++token) {
-    const std::u32string& ranges = token->ranges;
-    if (token->is_negated || ranges.size() != 2 || ranges[0] != ranges[1] || ranges[0] >= 0x80)
-      break;
+  for (; !segment.tokens.empty(); segment.tokens.pop_back()) {
+    const Token& last = segment.tokens.back();
+    const std::u32string& ranges = last.ranges;
+    if (last.is_negated || ranges.size() != 2 || ranges[0] != ranges[1] || ranges[0] >= 0x80) break;
     segment.ending += static_cast<char>(ranges[0]);
   }
+  segment.tokens.shrink_to_fit();
   std::reverse(segment.ending.begin(), segment.ending.end());
   const bool is_repeated =
       segment.is_any_depth && !segments_.empty() && segments_.back().is_any_depth;
@@ -91,6 +94,7 @@ std::optional<Pattern> Pattern::compile(std::string_view text, Dialect dialect) 
   size_t stars = 0;
   while (!text.empty()) {
     Token token;
+    const bool is_escaped = text[0] == '\\';
     if (skip(text, '*')) {
       ++stars;
       if (!segment.tokens.empty() && segment.tokens.back().is_star) continue;
@@ -102,6 +106,9 @@ std::optional<Pattern> Pattern::compile(std::string_view text, Dialect dialect) 
     } else if (skip(text, '\\') && text.empty()) {
       return std::nullopt;
     } else if (skip(text, '/')) {
+      // Before an escaped slash, git's "**" matches one name at least, as "*/**" does.
+      if (is_escaped && dialect == Dialect::kGit && stars > 1 && segment.tokens.size() == 1)
+        pattern.end_segment(segment, 1);
       pattern.end_segment(std::exchange(segment, {}), std::exchange(stars, 0));
       continue;
     } else {
@@ -119,7 +126,7 @@ bool Pattern::matches(const Segment& segment, std::string_view name) const {
   if (name.substr(name.size() - length) != segment.ending) return false;
   name.remove_suffix(length);
   const Token* token = segment.tokens.data();
-  const Token* const end = token + segment.tokens.size() - length;
+  const Token* const end = token + segment.tokens.size();
   const auto accepts = [&](char32_t letter) {
     for (size_t at = 0; at < token->ranges.size(); at += 2) {
       if (token->ranges[at] <= letter && letter <= token->ranges[at + 1]) return !token->is_negated;

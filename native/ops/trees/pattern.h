@@ -32,7 +32,7 @@ class Pattern {
   // For one name of a path.
   struct Segment {
     std::vector<Token> tokens;
-    std::string ending;  // ASCII letters that every match ends with, which settle most names.
+    std::string ending;  // Plain ASCII text that follows the tokens. It settles most names.
     bool is_any_depth = false;
   };
 

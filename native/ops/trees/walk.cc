@@ -69,17 +69,29 @@ class Walk final : public Tree {
     state.exclude = folder->parent ? above.exclude.below(folder->name) : above.exclude;
     bool is_skipped = max_depth_ == 0;
     Result error = has(kFollowsLinks) ? find_loop(visitor, folder, state.id, is_skipped) : 0;
-    if (error == 0 && !is_skipped && has(kGitignore)) {
-      error = folder->parent
-                  ? state.rules.read_below(visitor, above.rules, folder->name,
-                                           root_prefix_ + folder->prefix, folder->listing)
-                  : state.rules.read_for_root(visitor, is_skipped);
-    }
+    if (error == 0 && !is_skipped && has(kGitignore))
+      error = read_rules(visitor, folder, state.rules, is_skipped);
     if (error != 0 && !folder->parent) return error;
     if (error != 0) report(visitor, folder->path(), error);
     if (error != 0 || is_skipped) return kSkip;
     visitor.answer = {};
     folder->listing.sort();
+    return 0;
+  }
+
+  // An ignore file that cannot be read has a row of its own, and is no error of the folder's.
+  Result read_rules(Visitor& visitor, const FolderRef& folder, IgnoreRules& rules,
+                    bool& is_ignored) const {
+    const int fd = static_cast<int>(visitor.open(folder));  // It has just been listed.
+    const GitFiles files(visitor, fd, root_prefix_ + folder->prefix,
+                         [&](Result error) { report(visitor, folder->path(), error); });
+    if (folder->parent) {
+      rules.read_below(files, state_of(*folder->parent).rules, folder->name, folder->listing);
+      return 0;
+    }
+    if (const Result length = ops::realpath(visitor); length < 0) return length;
+    std::string real_root(std::exchange(visitor.answer, {}).bytes.view());
+    is_ignored = !rules.read_for_root(files, std::move(real_root));
     return 0;
   }
 
