@@ -4,6 +4,7 @@ import { checkPath, checkSignal, type Path } from '../support/arguments.js';
 import { sep } from '../support/builtins.js';
 import { checkBoolean, checkInteger, checkOneOf } from '../support/checks.js';
 import { invalidType } from '../support/errors.js';
+import { type Outline, OUTLINE, OUTLINE_REQUEST } from '../support/outline.js';
 import { fromByteText, prefixOf, toByteText } from '../support/path-text.js';
 import { checkOptions } from './list.js';
 import { checkPatterns } from './patterns.js';
@@ -39,6 +40,21 @@ function checkTypes(types: unknown = ['file']): EntryType[] {
   );
 }
 
+function patternsOf(fields: Record<string, unknown>): Pick<WalkControl, 'include' | 'exclude'> {
+  const outline = (fields as { [OUTLINE]?: Outline })[OUTLINE];
+  if (outline === undefined) {
+    return {
+      include: checkPatterns(fields.include, 'options.include', ['**']),
+      exclude: checkPatterns(fields.exclude, 'options.exclude', []),
+    };
+  }
+  const canMatch = (pattern: string): boolean => !pattern.includes('\0');
+  return {
+    include: [OUTLINE_REQUEST, ...outline.include.filter(canMatch)],
+    exclude: outline.exclude.filter(canMatch),
+  };
+}
+
 function fail(error: unknown): never {
   throw error;
 }
@@ -54,8 +70,7 @@ export function checkWalk(given: unknown, options: unknown, isPaced = false): Wa
   const control: WalkControl = {
     rootPrefix: rootPrefixOf(root),
     relative: flag('relative'),
-    include: checkPatterns(fields.include, 'options.include', ['**']),
-    exclude: checkPatterns(fields.exclude, 'options.exclude', []),
+    ...patternsOf(fields),
     types: checkTypes(fields.types),
     maxDepth: maxDepth === Infinity ? maxDepth : checkInteger(maxDepth, 'options.maxDepth'),
     gitignore: flag('gitignore'),

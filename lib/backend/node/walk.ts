@@ -2,6 +2,7 @@
 import { Buffer, sep } from '../../support/builtins.js';
 import { codeOf } from '../../support/errors.js';
 import { Matcher } from '../../support/matcher.js';
+import { MARKS, OUTLINE_REQUEST } from '../../support/outline.js';
 import { decodeByteText, type Path, toByteText } from '../../support/path-text.js';
 import { compile } from '../../support/pattern.js';
 import type { AnyStats, Portion, TakePortion, WalkControl, WalkEntry } from '../contract.js';
@@ -46,6 +47,7 @@ function matcherOf(patterns: readonly string[]): Matcher {
 
 class Walk {
   private readonly rootPrefix: string;
+  private readonly isOutline: boolean;
   private portion: Portion = { entries: [], failure: undefined };
 
   constructor(
@@ -54,6 +56,7 @@ class Walk {
     private readonly take: TakePortion,
   ) {
     this.rootPrefix = toByteText(control.rootPrefix);
+    this.isOutline = control.include.includes(OUTLINE_REQUEST);
   }
 
   *run(root: string): Steps<void> {
@@ -158,10 +161,17 @@ class Walk {
       if (stats) type = typeOf(stats);
     }
     const [text, isFolder] = [decodeByteText(name), type === 'directory'];
-    if (folder.exclude.match(text, isFolder)) return;
-    if (folder.rules && ignores(folder.rules, name, isFolder)) return;
+    const isExcluded = folder.exclude.match(text, isFolder) !== undefined;
+    const mayEnter = isFolder && !isExcluded && folder.depth + 1 < control.maxDepth;
+    const include = mayEnter ? folder.include.below(text) : undefined;
 
-    if (control.types.includes(type) && folder.include.match(text, isFolder)) {
+    if (this.isOutline) {
+      const folderMark = include?.canMatch ? MARKS.enteredFolder : MARKS.otherFolder;
+      const mark = isFolder ? folderMark : type === 'symlink' ? MARKS.link : '';
+      if (type !== 'other') visit.given = decodeByteText(fromRoot) + mark;
+    } else if (isExcluded || (folder.rules && ignores(folder.rules, name, isFolder))) {
+      return;
+    } else if (control.types.includes(type) && folder.include.match(text, isFolder)) {
       if (control.stats) {
         stats ??= yield* catching(files.stat(path, false, control.bigint), unlessVanished);
         if (stats === undefined) return;
@@ -172,18 +182,17 @@ class Walk {
       visit.given = control.stats && stats ? { path: result, stats } : result;
     }
 
-    if (!isFolder || folder.depth + 1 >= control.maxDepth) return;
+    if (!include?.canMatch) return;
     const below: Folder = {
       parent: folder,
       prefix: fromRoot + sep,
       way: path + sep,
       depth: folder.depth + 1,
-      include: folder.include.below(text),
+      include,
       exclude: folder.exclude.below(text),
       entries: [],
     };
-    if (!below.include.canMatch || !(yield* catching(this.list(below, path), unlessVanished)))
-      return;
+    if (!(yield* catching(this.list(below, path), unlessVanished))) return;
     if (folder.rules) {
       const git = new GitFiles(files, visit.failures);
       below.rules = yield* rulesBelow(git, folder.rules.below(name), below.way, below.entries);

@@ -26,6 +26,7 @@ class Walk final : public Tree {
     given_prefix_ = next();
     while (!rest.empty()) {
       const std::string_view text = next();
+      is_outline_ = is_outline_ || text == "+/outline";
       std::optional<Pattern> pattern = Pattern::compile(text.substr(1), Pattern::Dialect::kWalk);
       if (pattern)
         (text[0] == '+' ? top_.include : top_.exclude)
@@ -126,6 +127,7 @@ class Walk final : public Tree {
   Result visit(Visitor& visitor, const FolderRef& folder, const Entry& entry) override {
     const State& state = state_of(*folder);
     const std::string_view name = folder->listing.name(entry);
+    if (is_outline_) return outline(visitor, *folder, name, entry.type);
     EntryType type = entry.type;
     std::optional<platform::Status> status;
     if (type == EntryType::kLink && has(kFollowsLinks)) {
@@ -145,9 +147,23 @@ class Walk final : public Tree {
         return has_vanished(error) ? 0 : report(visitor, folder->path_of(entry), error);
       give(visitor, *folder, name, status);
     }
-    return is_folder && folder->depth + 1 < max_depth_ && state.include.below(name).can_match()
-               ? kEnter
-               : 0;
+    return is_folder && can_match_in(*folder, name) ? kEnter : 0;
+  }
+
+  bool can_match_in(const Folder& parent, std::string_view name) const {
+    return parent.depth + 1 < max_depth_ && state_of(parent).include.below(name).can_match();
+  }
+
+  // lib/support/outline.ts says what an outline is, and what its marks mean.
+  Result outline(Visitor& visitor, const Folder& folder, std::string_view name,
+                 EntryType type) const {
+    const bool enters = type == EntryType::kFolder && can_match_in(folder, name) &&
+                        state_of(folder).exclude.match(name, true) == nullptr;
+    if (type == EntryType::kFile) give(visitor, folder, name, {});
+    if (type == EntryType::kLink) give(visitor, folder, std::string(name) + "///", {});
+    if (type == EntryType::kFolder)
+      give(visitor, folder, std::string(name) + (enters ? "/" : "//"), {});
+    return enters ? kEnter : 0;
   }
 
   void give(Visitor& visitor, const Folder& folder, std::string_view name,
@@ -167,6 +183,7 @@ class Walk final : public Tree {
 
   const uint32_t options_;
   const uint32_t max_depth_;
+  bool is_outline_ = false;
   std::string root_prefix_;
   std::string given_prefix_;
   std::list<Pattern> patterns_;
