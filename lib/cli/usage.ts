@@ -22,6 +22,11 @@ batchfs serve [dir]   Serve dir over HTTP (default: the current folder)
   --cors              Let pages of any origin read the files
   --log               Print a line for each request
   --max-age <time>    Milliseconds, or text such as 10m or 1d (default: 0)
+  --immutable <glob>  Cache the files that match for a year; repeatable
+  --etag content      Make ETags from the files' bytes, not from their times
+  --confine           Serve nothing that a link leads to outside dir
+  --header <header>   Add 'Name: value' to every response; repeatable
+  --grace <time>      How long a stop waits for responses (default: 10s)
 
   -h, --help          Print this
   -v, --version       Print the version of batchfs

@@ -15,6 +15,7 @@ import { find } from './decision/find.js';
 import { statusOf } from './decision/errors.js';
 import { discard, FOLDER, type Found } from './decision/locate.js';
 import { refuse, resolveSite, type Site } from './decision/options.js';
+import { forgetFile } from './decision/pages.js';
 import { decodePath, targetOfName } from './decision/target.js';
 
 // eslint-disable-next-line @typescript-eslint/no-namespace -- the one way to name types beside `export =`
@@ -40,6 +41,12 @@ declare namespace serve {
     gzip?: boolean;
     /** Extensions to try for a path without one. Default: none. */
     extensions?: readonly string[] | false;
+    /** Serve nothing outside the root, whatever links there are, and no second spelling of a URL. Default: false. */
+    confine?: boolean;
+    /** Send `ETag`: from the file's size and time, or with 'content' from its bytes. Default: true. */
+    etag?: boolean | 'content';
+    /** Send `Last-Modified`. Default: true, unless `etag` is 'content'. */
+    lastModified?: boolean;
     /** Runs before our headers are set; those that it sets stay. */
     setHeaders?: (res: ServerResponse, path: string, stats: Stats) => unknown;
   }
@@ -50,6 +57,8 @@ declare namespace serve {
     readonly res: ServerResponse;
     readonly method: string;
     readonly path: string;
+    readonly originalUrl?: string;
+    readonly response?: object;
     status: number;
     body: unknown;
     /** Tells koa-compress. */
@@ -61,17 +70,20 @@ declare namespace serve {
 
 // prettier-ignore
 const OPTIONS = [
-  'brotli', 'defer', 'extensions', 'format', 'gzip', 'hidden', 'immutable', 'index', 'maxAge',
-  'maxage', 'setHeaders',
+  'brotli', 'confine', 'defer', 'etag', 'extensions', 'format', 'gzip', 'hidden', 'immutable',
+  'index', 'lastModified', 'maxAge', 'maxage', 'setHeaders',
 ];
 
 function siteOf(root: unknown, options: serve.Options): Site {
-  const { index, extensions, setHeaders } = options;
+  const { confine, etag, index, extensions, lastModified, setHeaders } = options;
   const site = resolveSite(root, {
     dotfiles: options.hidden ? 'allow' : 'ignore',
     index: index !== false && (index || undefined),
     extensions: Array.isArray(extensions) && extensions,
     redirect: false,
+    confine,
+    etag,
+    lastModified,
     setHeaders,
   });
   const seconds = Math.trunc(Number(options.maxage || options.maxAge) / 1000) | 0;
@@ -82,15 +94,22 @@ function siteOf(root: unknown, options: serve.Options): Site {
       (name) => options[name === 'br' ? 'brotli' : name] !== false,
     ),
     extensions: site.extensions.map((extension) => extension.replace(/^\./, '')),
-    extensionsFirst: site.extensions.length > 0,
+    triesExtensions: site.extensions.length > 0 ? 'first' : 'if missing',
     indexWithoutSlash: options.format !== false,
   };
 }
 
-/** Koa's status is 404 until there is a body, and setting it must go through the context. */
-function headOf({ res }: serve.Context): Head {
+/** Koa's status is 404 until there is a body. Only its own flag tells that from the app's 404. */
+function statusSetBy({ status, response }: serve.Context): number {
+  const isExplicit = (response as { _explicitStatus?: boolean } | undefined)?._explicitStatus;
+  return status === 404 && !isExplicit ? 200 : status;
+}
+
+/** The status is kept apart, since setting it must go through the context. */
+function headOf(ctx: serve.Context): Head {
+  const { res } = ctx;
   return {
-    statusCode: 200,
+    statusCode: statusSetBy(ctx),
     getHeader: (name) => res.getHeader(name),
     setHeader: (name, value) => res.setHeader(name, value),
     removeHeader: (name) => res.removeHeader(name),
@@ -99,6 +118,7 @@ function headOf({ res }: serve.Context): Head {
 
 async function findFor(ctx: serve.Context, site: Site): Promise<Found | undefined> {
   const name = decodePath(ctx.path, 'failed to decode');
+  if (site.spelling?.allows(ctx.path, ctx.originalUrl) === false) return undefined;
   // A router would not take `//admin` for `/admin`, and so neither may we.
   if (name.includes('\0') || win32.isAbsolute(name.slice(1)))
     throw createError(400, 'Malicious Path');
@@ -118,9 +138,10 @@ async function send(ctx: serve.Context, site: Site): Promise<boolean> {
   const found = isForFiles(ctx) && (await findFor(ctx, site));
   if (!found) return false;
   let span: Span | undefined;
+  const cacheControl = res.getHeader('cache-control');
   try {
-    const head = headOf(ctx);
     site.setHeaders?.(res, found.file, found.asset.stats);
+    const head = headOf(ctx);
     if (found.encoding) addVary(head, 'Accept-Encoding');
     span = answer(req, head, found, site);
     if (head.statusCode !== 200) ctx.status = head.statusCode;
@@ -128,9 +149,14 @@ async function send(ctx: serve.Context, site: Site): Promise<boolean> {
     // A range counts the file's own bytes.
     if (head.statusCode === 206) ctx.compress = false;
     const length = res.getHeader('content-length')!;
-    ctx.body = span ? await bufferOrReadable(found, span, req, res) : Buffer.alloc(0);
+    const body = span ? await bufferOrReadable(found, span, req, res) : Buffer.alloc(0);
+    // Middleware finds the file there, as on the ReadStream of koa-static.
+    ctx.body = Object.assign(body, { path: found.file });
     res.setHeader('Content-Length', length);
     return true;
+  } catch (error) {
+    if (!res.headersSent) forgetFile(res, statusOf(error), cacheControl);
+    throw error;
   } finally {
     if (!span) discard(found.asset);
   }
@@ -138,6 +164,7 @@ async function send(ctx: serve.Context, site: Site): Promise<boolean> {
 
 /** Serves the files under `root`, as the koa-static package does, with ranges and validators too. */
 function serve(root: string | URL, options?: serve.Options): serve.Middleware {
+  // koa-static takes no inherited options.
   const given: serve.Options = warnOfUnknown({ ...options }, 'batchfs/serve/koa', OPTIONS);
   if (!root) refuse('root directory is required to serve files', root);
   const site = siteOf(root, given);

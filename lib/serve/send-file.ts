@@ -3,18 +3,22 @@ import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import { isAbsolute, parse } from 'node:path';
 
-import { warnOfUnknown } from '../support/unknown-options.js';
+import createError from 'http-errors';
+
 import { memoryFor } from './body/chunks.js';
 import { onSocketClose } from './body/socket.js';
+import { originalUrlOf } from './decision/exchange.js';
 import { find } from './decision/find.js';
 import { discard, FOLDER } from './decision/locate.js';
 import {
   FILE_OPTIONS,
+  readOptions,
   refuse,
   resolveSite,
   type ServeStaticOptions,
   type Site,
 } from './decision/options.js';
+import { hasOneReading } from './decision/spelling.js';
 import { targetOfAbsolute, targetOfName } from './decision/target.js';
 import { respond } from './respond.js';
 
@@ -35,9 +39,9 @@ const failure = (code: string, message: string): Error =>
 
 function siteFor(res: ServerResponse, path: string, options: SendFileOptions): Site {
   const { root, headers = {} } = options;
-  // Under Express, the app's setting decides.
-  const etag =
-    (res as { app?: { enabled?(name: string): boolean } }).app?.enabled?.('etag') ?? options.etag;
+  // Under Express, the app's setting decides, as it does for `res.sendFile`, which has no 'content'.
+  const { app } = res as { app?: { enabled?(name: string): boolean } };
+  const etag = options.etag === 'content' ? 'content' : (app?.enabled?.('etag') ?? options.etag);
   const setHeaders = (): void => {
     for (const [name, value] of Object.entries(headers ?? {})) res.setHeader(name, value!);
   };
@@ -45,6 +49,7 @@ function siteFor(res: ServerResponse, path: string, options: SendFileOptions): S
   return {
     ...resolveSite(root || parse(path).root, { ...options, ...ours }),
     reportsFolders: true,
+    spelling: undefined,
   };
 }
 
@@ -68,6 +73,8 @@ async function send(
   options: SendFileOptions,
 ): Promise<void> {
   const site = siteFor(res, path, options);
+  // The app may have taken `path` from the URL, in a spelling that its guards did not know.
+  if (options.confine && !hasOneReading(originalUrlOf(req))) throw createError(404);
   const target = (options.root ? targetOfName : targetOfAbsolute)(path, site);
   const found = await find(req, res, target, site, memoryFor(req, res));
   if (found === FOLDER) throw failure('EISDIR', 'EISDIR, read');
@@ -91,12 +98,9 @@ export async function sendFile(
   if (typeof path !== 'string') refuse('path must be a string to res.sendFile', path);
   if (typeof options === 'function')
     refuse('sendFile gives a promise, and takes no callback', options);
-  if (!options?.root && !isAbsolute(path))
+  const given: SendFileOptions = readOptions(options, 'sendFile', OPTIONS);
+  if (!given.root && !isAbsolute(path))
     refuse('path must be absolute or specify root to res.sendFile', path);
-  await send(
-    req as IncomingMessage,
-    res as ServerResponse,
-    path,
-    warnOfUnknown({ ...options }, 'sendFile', OPTIONS),
-  );
+  if (!given.root && given.confine) refuse('confine option needs a root', given.root);
+  await send(req as IncomingMessage, res as ServerResponse, path, given);
 }

@@ -23,7 +23,8 @@ import {
   type Site,
   SITE_OPTIONS,
 } from './decision/options.js';
-import { errorPage, redirectPage, refuseMethod } from './decision/pages.js';
+import { errorPage, forgetFile, redirectPage, refuseMethod } from './decision/pages.js';
+import { NEVER_ENCODED_FOR_FETCH, partsOfUrl, Spelling } from './decision/spelling.js';
 import { folderLocation, targetOfUrl } from './decision/target.js';
 
 export interface ServeFetchOptions extends ServeStaticOptions<Headers> {
@@ -31,13 +32,25 @@ export interface ServeFetchOptions extends ServeStaticOptions<Headers> {
   prefix?: string;
 }
 
-/** Gives `undefined` for a request that is not its to answer. */
-export type FetchHandler = (request: Request) => Promise<Response | undefined>;
+/**
+ * Gives `undefined` for a request that is not its to answer. `init` has the status and headers that
+ * the app has set so far, and they stand. A Response will do.
+ */
+export type FetchHandler = (request: Request, init?: AppHead) => Promise<Response | undefined>;
 
-/** For `setHeaders`. Without it a plain record serves, which skips the checks of `Headers`. */
+interface AppHead {
+  readonly status?: number | undefined;
+  readonly headers?: ResponseInit['headers'] | undefined;
+}
+
+/** A Response cannot be made with one of these and a body. */
+const BODILESS = [204, 205, 304];
+
+/** For the app's headers. Without any, a plain record serves, which skips the checks of `Headers`. */
 class FetchHead implements Head {
   statusCode = 200;
-  readonly headers = new Headers();
+
+  constructor(readonly headers: Headers) {}
 
   getHeader(name: string): string | undefined {
     return this.headers.get(name) ?? undefined;
@@ -50,6 +63,13 @@ class FetchHead implements Head {
   removeHeader(name: string): void {
     this.headers.delete(name);
   }
+}
+
+function headOf(site: Site, init: AppHead | undefined): FetchHead | HeadRecord {
+  const headers = init?.headers;
+  const head = headers || site.setHeaders ? new FetchHead(new Headers(headers)) : new HeadRecord();
+  head.statusCode = init?.status ?? 200;
+  return head;
 }
 
 function responseOf(
@@ -76,30 +96,29 @@ function resolvePrefix(prefix: unknown): string {
 
 async function serve(
   query: Query,
-  url: URL,
+  head: FetchHead | HeadRecord,
+  url: { pathname: string; search: string },
   pathname: string,
   site: Site,
 ): Promise<Response | undefined> {
-  const head = site.setHeaders ? new FetchHead() : new HeadRecord();
+  const cacheControl = head.getHeader('cache-control');
   const page = (html: string): Response => responseOf(head, query.method === 'HEAD' ? null : html);
   let found: Found | undefined;
   let span: Span | undefined;
   try {
     const located = await find(query, head, targetOfUrl(pathname, site), site, fresh);
-    if (located === FOLDER)
-      return page(
-        redirectPage(head, folderLocation({ pathname: url.pathname, search: url.search })),
-      );
+    if (located === FOLDER) return page(redirectPage(head, folderLocation(url)));
     found = located;
     site.setHeaders?.(head.headers, found.path, found.asset.stats);
     span = answer(query, head, found, site);
+    if (BODILESS.includes(head.statusCode)) span = undefined;
     return responseOf(head, span && (await bufferOrWebStream(found, span)));
   } catch (error) {
     const status = statusOf(error);
     if (status >= 500) throw error;
-    return site.fallthrough && !found
-      ? undefined
-      : page(errorPage(head, status, [...new Headers(head.headers).keys()]));
+    if (site.fallthrough && !found) return undefined;
+    forgetFile(head, status, cacheControl);
+    return page(errorPage(head, status));
   } finally {
     if (found && !span) discard(found.asset);
   }
@@ -107,10 +126,11 @@ async function serve(
 
 /** Serves the files under `root`. It rejects for a failure of the server's own, such as an I/O error. */
 export function serveFetch(root: string | URL, options?: ServeFetchOptions): FetchHandler {
-  const site = resolveSite(root, options);
+  const usual = resolveSite(root, options);
+  const site = { ...usual, spelling: new Spelling(usual.root, NEVER_ENCODED_FOR_FETCH) };
   const prefix = resolvePrefix(options?.prefix ?? '');
   warnOfUnknown({ ...options }, 'serveFetch', [...SITE_OPTIONS, 'prefix']);
-  return async function serveFetch(request) {
+  return async function serveFetch(request, init) {
     if (typeof request?.headers?.get !== 'function') {
       throw codedError(
         TypeError,
@@ -118,13 +138,13 @@ export function serveFetch(root: string | URL, options?: ServeFetchOptions): Fet
         "serveFetch's handler takes a fetch Request, such as Hono's c.req.raw. For Node's request and response, use serveStatic.",
       );
     }
-    const url = new URL(request.url);
+    const url = partsOfUrl(request.url);
     const { pathname } = url;
     if (pathname !== prefix && !pathname.startsWith(`${prefix}/`)) return undefined;
+    const head = headOf(site, init);
     if (isForFiles(request))
-      return await serve(queryOf(request), url, pathname.slice(prefix.length), site);
+      return await serve(queryOf(request), head, url, pathname.slice(prefix.length), site);
     if (site.fallthrough) return undefined;
-    const head = new HeadRecord();
     refuseMethod(head);
     return responseOf(head, null);
   };

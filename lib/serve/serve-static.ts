@@ -9,7 +9,7 @@ import { codedError } from '../support/errors.js';
 import { warnOfUnknown } from '../support/unknown-options.js';
 import { memoryFor } from './body/chunks.js';
 import { cutOff } from './body/response.js';
-import { isForFiles } from './decision/exchange.js';
+import { isForFiles, originalUrlOf } from './decision/exchange.js';
 import { find } from './decision/find.js';
 import { statusOf } from './decision/errors.js';
 import { discard, FOLDER, type Found } from './decision/locate.js';
@@ -19,7 +19,7 @@ import {
   type Site,
   SITE_OPTIONS,
 } from './decision/options.js';
-import { errorPage, redirectPage, refuseMethod } from './decision/pages.js';
+import { errorPage, forgetFile, redirectPage, refuseMethod } from './decision/pages.js';
 import { folderLocation, targetOfUrl } from './decision/target.js';
 import { respond } from './respond.js';
 
@@ -45,18 +45,20 @@ function pathnameOf(req: IncomingMessage): string {
   }
 }
 
-async function serve(
+/** Answers a GET or a HEAD. It never rejects, unless `next` throws. */
+export async function serve(
   req: IncomingMessage,
   res: ServerResponse,
   site: Site,
   next: Next | undefined,
 ): Promise<void> {
+  const cacheControl = next ? undefined : res.getHeader('cache-control');
   let found: Found | undefined;
   try {
     const located = await find(
       req,
       res,
-      targetOfUrl(pathnameOf(req), site),
+      targetOfUrl(pathnameOf(req), site, originalUrlOf(req)),
       site,
       memoryFor(req, res),
     );
@@ -67,8 +69,10 @@ async function serve(
   } catch (error) {
     const status = statusOf(error);
     if (!next && res.headersSent) cutOff(req, res);
-    else if (!next) res.end(errorPage(res, status, res.getHeaderNames()));
-    else if (site.fallthrough && !found && status < 500) next();
+    else if (!next) {
+      forgetFile(res, status, cacheControl);
+      res.end(errorPage(res, status));
+    } else if (site.fallthrough && !found && status < 500) next();
     else next(error);
   } finally {
     if (found) discard(found.asset);

@@ -38,6 +38,15 @@ test.each([
   [['bench', __filename], 'not a folder'],
   [['serve', '--port', 'http'], '--port must be a number'],
   [['serve', '--max-age', 'soon'], '--max-age must be'],
+  [['serve', '--grace', 'long'], '--grace must be'],
+  [['serve', '--etag', 'strong'], '--etag must be "content"'],
+  [['serve', '--header', 'X-A: b\r\nX-C: d'], 'on one line'],
+  [['serve', '--header', 'X-A: b\n'], 'not "X-A: b\\n"'],
+  [['serve', '--header', 'X-A=b'], "--header must be 'Name: value'"],
+  [['serve', '--header', 'Content-Length: 1'], 'cannot set Content-Length'],
+  [['serve', '--immutable', '*.{js'], 'braces are closed'],
+  [['serve', '--immutable', '/assets/**'], 'below the root'],
+  [['serve', '--immutable', 'lib'], "such as 'assets/**'"],
   [['serve', '--colour'], "Unknown option '--colour'"],
   [['dance'], 'unknown command'],
 ])('%j is explained in one line', async (args, explanation) => {
@@ -117,4 +126,109 @@ test('serve has pages without .html, a 404.html, CORS and a log, from a file: UR
   expect(await ask('/none')).toEqual([404, '*', 'Not Found']);
   server.kill();
   expect((await server.ended).stdout).toMatch(/\nGET \/about 200 [\d.]+ ms\nGET \/none 404 /);
+});
+
+async function serving(folder, ...flags) {
+  const server = start([CLI, 'serve', folder, '-p', '0', ...flags]);
+  const [, port] = /:(\d+)\/\n/.exec(await once(server.stdout, 'data'));
+  return { server, port, get: (path, headers) => fetchRaw(port, path, { headers }) };
+}
+
+test("serve finds an exported site's pages and /.well-known, and nothing else that is hidden", async () => {
+  const at = scratch({
+    'www.html': 'beside the root',
+    'www/index.html': 'home',
+    'www/blog.html': 'blog',
+    'www/blog/v1.2.html': 'v1.2',
+    'www/docs/index.html': 'docs',
+    'www/file': 'file',
+    'www/file.html': 'page',
+    'www/.env': 'hidden',
+    'www/.well-known/security.txt': 'contact',
+    'www/.well-known/.key': 'hidden',
+    'www/.well-known-not/a': 'hidden',
+    'www/docs/.well-known/a': 'hidden',
+  });
+  const { server, get } = await serving(at('www'), '--single');
+  const expected = {
+    '/blog': 'blog',
+    '/blog/v1.2': 'v1.2',
+    '/docs': 301,
+    '/docs/': 'docs',
+    '/file': 'file',
+    '/.': 301,
+    '/.well-known/security.txt': 'contact',
+    '/.well-known/missing': 404,
+    '/.well-known/.key': 404,
+    '/.well-known/../.env': 404,
+    '/.well-known-not/a': 404,
+    '/.well-known/../docs/.well-known/a': 404,
+    '/packages/chart.js': 404,
+  };
+  const answers = {};
+  for (const path of Object.keys(expected)) {
+    const { status, body } = await get(path);
+    answers[path] = status === 200 ? body : status;
+  }
+  const { body } = await get('/packages/chart.js', { 'sec-fetch-dest': 'document' });
+  server.kill();
+  expect([answers, body]).toEqual([expected, 'home']);
+});
+
+test('--header is on every response, and --immutable only on the files that match', async () => {
+  const at = scratch({ 'index.html': '', 'assets/a/b.js': '', 'c.woff2': '', 'sub/c.woff2': '' });
+  const { server, get } = await serving(
+    at(),
+    ...['--single', '--immutable', 'assets/**', '--immutable', '*.{woff2,ttf}'],
+    ...['--header', 'Link: <a>', '--header', 'link:<b>', '--header', 'Cache-Control: no-cache'],
+  );
+  const answers = [];
+  for (const row of [
+    ['/assets/a/b.js'],
+    ['/c.woff2'],
+    ['/sub/c.woff2'],
+    ['/assets/route'],
+    ['/assets/../index.html'],
+    ['/assets/a'],
+    ['/assets/gone.js'],
+    ['/assets/a/b.js', { range: 'bytes=9-' }],
+  ]) {
+    const { status, headers } = await get(...row);
+    answers.push(`${status} ${headers.link} ${headers['cache-control']}`);
+  }
+  server.kill();
+  expect(answers).toEqual([
+    ...Array(2).fill('200 <a>, <b> public, max-age=31536000, immutable'),
+    ...[200, 200, 200, 301, 404, 416].map((status) => `${status} <a>, <b> no-cache`),
+  ]);
+});
+
+test('--confine holds for pages, /.well-known and 404.html', async () => {
+  const at = scratch({
+    'out/secret': 'LEAKED',
+    'www/page.html': linkTo('../out/secret'),
+    'www/404.html': linkTo('../out/secret'),
+    'www/.well-known': linkTo('../out'),
+    'www/lost': 'lost',
+  });
+  const { server, get } = await serving(at('www'), '--confine');
+  const answers = [await get('/page'), await get('/.well-known/secret'), await get('/none')];
+  fs.renameSync(at('www/lost'), at('www/404.html'));
+  const misspelt = await get('//404.html');
+  server.kill();
+  for (const answer of answers)
+    expect(answer).toMatchObject({ status: 404, body: expect.stringContaining('Not Found') });
+  expect(misspelt).toMatchObject({ status: 404, body: 'lost' });
+});
+
+test('a download that stalls is cut off after --grace', async () => {
+  const at = scratch({ large: '' });
+  fs.truncateSync(at('large'), 1 << 30);
+  const { server, port } = await serving(at(), '--grace', '300ms');
+  const response = await open(port, '/large');
+  const signalled = performance.now();
+  server.kill('SIGTERM');
+  expect(await server.ended).toMatchObject({ status: 0, stderr: '' });
+  expect(performance.now() - signalled).toBeGreaterThan(290);
+  await expect(buffer(response)).rejects.toMatchObject({ code: 'ECONNRESET' });
 });

@@ -2,6 +2,7 @@ const { pathToFileURL } = require('node:url');
 const { gunzipSync } = require('node:zlib');
 
 const { fetchRaw, listen } = require('../support/http.js');
+const { linkTo, scratch } = require('../support/scratch.js');
 const { at, compare, REQUESTS } = require('../support/site.js');
 const { fastify, load } = require('./frameworks.js');
 const { inHost, project } = require('./host.js');
@@ -47,6 +48,7 @@ const setHeaders = (reply, path, { size }) =>
   reply.headers({ 'x-file': encodeURI(`${path} ${size}`), 'cache-control': 'private' });
 const allowedPath = (path, folder, request) =>
   folder === root && request.method === 'GET' && !/page\.html|dir\/index/.test(path);
+const refusesFolder = (path) => path !== '/dir/';
 const onFile = async (path) =>
   path.endsWith('.JS') && load('node:fs/promises').access(at('refused'));
 
@@ -65,6 +67,8 @@ test.each([
   { index: ['none', 'default.htm'], onFile },
   { preCompressed: true, setHeaders },
   { allowedPath, extensions: ['html'] },
+  { allowedPath: refusesFolder },
+  { allowedPath: (_, folder) => folder === `${root}/`, wildcard: false, globIgnore: ['loop'] },
   { root: [pathToFileURL(root), at('other')] },
   { prefix: '/assets', redirect: true },
   { prefix: '/assets', prefixAvoidTrailingSlash: true },
@@ -84,6 +88,75 @@ test.each([
     under(options.prefix ? '/assets' : ''),
   ),
 );
+
+test('inherited options count, and one call cannot replace the hooks of the plugin', () =>
+  expectSameResponses(
+    async (app, plugin) => {
+      await app.register(
+        plugin,
+        Object.create({ root, allowedPath, dotfiles: 'deny', maxAge: 5000 }),
+      );
+      app.get('/call/:name', ({ params }, reply) =>
+        reply.sendFile(params.name, { allowedPath: undefined, setHeaders }),
+      );
+    },
+    [...REQUESTS, ['/call/page.html'], ['/call/file.txt'], ['/call/.env']],
+  ));
+
+test('a hook finds the path on the payload, a list in Vary is kept, and encodings are chosen alike', () =>
+  expectSameResponses(
+    async (app, plugin) => {
+      app.addHook('onRequest', async (_, reply) => void reply.header('vary', ['origin', 'cookie']));
+      app.addHook(
+        'onSend',
+        async (_, reply, payload) => void reply.header('x-path', `${payload?.path}`),
+      );
+      await app.register(plugin, { root, preCompressed: true });
+    },
+    [
+      ...['/file.txt', '/empty.css', '/large.bin', '/dir/', '/none'].map((path) => [path]),
+      ...[
+        '*',
+        '*;q=0',
+        'br;q=0.5, *',
+        'br, *',
+        'identity, gzip;q=0.1',
+        'GZIP',
+        'gzip;q=0.5, br;q=0.4',
+      ].map((value) => ['/packed.js', { headers: { 'accept-encoding': value } }]),
+    ],
+  ));
+
+test("a call has the plugin's confine unless it says otherwise, and confine needs a root", async () => {
+  const ask = async (plugin, ...call) => {
+    const app = load('fastify')().register(PLUGINS[0], { ...plugin, confine: true, serve: false });
+    return (await app.get('/', (_, reply) => reply.sendFile(...call)).inject('/')).statusCode;
+  };
+  expect([
+    await ask({}, 'link.txt', root),
+    await ask({ root }, 'link.txt', { confine: undefined }),
+    await ask({ root }, 'link.txt', { confine: false }),
+    await ask({}, at('secret')),
+  ]).toEqual([404, 404, 200, 500]);
+});
+
+test('with confine and no wildcard, nothing behind a link that leads out gets a route', async () => {
+  const site = scratch({
+    'out/secret': '',
+    'www/dir/page': '',
+    'www/in': linkTo('dir'),
+    'www/dir/again': linkTo('.'),
+    'www/!(o|u) [t]{s}*': linkTo('../out'),
+    'www/dir/secret': linkTo('../../out/secret'),
+  });
+  const urls = [];
+  await fastify((app) =>
+    app
+      .addHook('onRoute', ({ url }) => void urls.push(url))
+      .register(PLUGINS[0], { root: site('www'), wildcard: false, confine: true }),
+  );
+  expect(urls.sort()).toEqual(['/dir/page', '/in/page']);
+});
 
 test('inside a plugin with a prefix, beside a second registration', () =>
   expectSameResponses(
@@ -197,7 +270,7 @@ test('@fastify/compress packs short and long files, over a socket and injected',
   }
 });
 
-test('where names ignore case, another spelling does not get past a guard', async () => {
+test('where names ignore case, another spelling does not get past a guard, here or in serveFetch', async () => {
   const statuses = await inHost(
     async () => {
       const { promises } = require('node:fs');
@@ -211,10 +284,24 @@ test('where names ignore case, another spelling does not get past a guard', asyn
       app.register(require('batchfs/serve/fastify'), { root, extensions: ['html'] });
       app.get('/admin/*', (_, reply) => reply.code(401).send());
       const urls = ['/admin/key', '/ADMIN/key', '/page', '/PAGE', '/page.html'];
-      return Promise.all(urls.map(async (url) => (await app.inject(url)).statusCode));
+      const serve = require('batchfs/serve').serveFetch(root, {
+        extensions: ['html'],
+        fallthrough: false,
+      });
+      const ask = async (url) => [
+        (await app.inject(url)).statusCode,
+        (await serve(new Request(`http://localhost${url}`))).status,
+      ];
+      return Promise.all(urls.map(ask));
     },
     {},
     project({ 'www/admin/key': '', 'www/page.html': '' }),
   );
-  expect(statuses).toEqual([401, 403, 200, 403, 200]);
+  expect(statuses).toEqual([
+    [401, 200],
+    [403, 404],
+    [200, 200],
+    [403, 404],
+    [200, 200],
+  ]);
 });

@@ -16,27 +16,36 @@ async function fastify(setUp) {
   return app.routing;
 }
 
+/** Hono's server would replace the global Request and Response, which other tests use. */
+const hono = (app) =>
+  load('@hono/node-server').getRequestListener(app.fetch, { overrideGlobalObjects: false });
+
 /** Each gives a listener for node:http. */
 const ADAPTERS = {
-  serveStatic: (root) => load(`${SERVE}/index.js`)(root),
-  sendFile: (root) => (req, res) =>
+  serveStatic: (root, options) => load(`${SERVE}/index.js`)(root, options),
+  sendFile: (root, options) => (req, res) =>
     Promise.resolve()
       .then(() =>
-        load(`${SERVE}/index.js`).sendFile(req, res, decodeURIComponent(req.url), { root }),
+        load(`${SERVE}/index.js`).sendFile(req, res, decodeURIComponent(req.url), {
+          root,
+          ...options,
+        }),
       )
       .catch(
         ({ status = 400 }) =>
           res.headersSent || res.writeHead(status, { 'content-length': 0 }).end(),
       ),
-  hono(root) {
-    const serve = load(`${SERVE}/index.js`).serveFetch(root);
+  hono(root, options) {
+    const serve = load(`${SERVE}/index.js`).serveFetch(root, options);
     const app = new (load('hono').Hono)();
     app.use(async (c, next) => (await serve(c.req.raw)) ?? next());
     return load('@hono/node-server').getRequestListener(app.fetch);
   },
-  koa: (root) => koa(load(`${SERVE}/koa.js`)(root)),
-  fastify: (root) =>
-    fastify((app) => app.register(load(`${SERVE}/fastify/index.js`), { root, redirect: true })),
+  koa: (root, options) => koa(load(`${SERVE}/koa.js`)(root, options)),
+  fastify: (root, options) =>
+    fastify((app) =>
+      app.register(load(`${SERVE}/fastify/index.js`), { root, redirect: true, ...options }),
+    ),
 };
 
-module.exports = { ADAPTERS, fastify, koa, load };
+module.exports = { ADAPTERS, fastify, hono, koa, load };

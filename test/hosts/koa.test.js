@@ -1,6 +1,7 @@
 const { gunzipSync } = require('node:zlib');
 
 const { fetchRaw, listen } = require('../support/http.js');
+const { scratch } = require('../support/scratch.js');
 const { at, compare, ETAG, REQUESTS } = require('../support/site.js');
 const { koa, load } = require('./frameworks.js');
 
@@ -66,6 +67,60 @@ test('ranges and validators are answered as serveStatic does', async () => {
     expect(a).toEqual(b);
   }
   expect((await fetchRaw(ports[0], '/file.txt')).headers.etag).toBe(ETAG);
+});
+
+test.each([503, 404, 201])(
+  'under the status %i, the whole file is sent, as by koa-static',
+  async (status) => {
+    async function before(ctx, next) {
+      ctx.status = status;
+      await next();
+      if (ctx.method === 'GET') ctx.set('X-Path', `${ctx.body.path}`);
+    }
+    const ports = await Promise.all(
+      [ours, load('koa-static')].map((serve) => listen(koa(before, serve(at('www'))))),
+    );
+    const adjust = ({ headers }) => Object.assign(headers, ADDED);
+    expect(await compare(ports, REQUESTS.filter(isRangeOrCondition), adjust)).toEqual([]);
+  },
+);
+
+test.each([
+  [{ maxage: 1e10, immutable: true }, undefined],
+  [{ setHeaders }, undefined],
+  [{ setHeaders }, 'no-store'],
+])(
+  "with %j, a 412 or 416 that the app answers has only the app's Cache-Control: %s",
+  async (options, own) => {
+    async function answerErrors(ctx, next) {
+      if (own) ctx.set('Cache-Control', own);
+      await next().catch(({ status }) => Object.assign(ctx, { status, body: 'sorry' }));
+    }
+    const port = await listen(koa(answerErrors, ours(at('www'), options)));
+    const answers = [];
+    for (const headers of [{ 'if-match': '"other"' }, { range: 'bytes=100-' }]) {
+      const { status, headers: got } = await fetchRaw(port, '/file.txt', { headers });
+      answers.push([
+        status,
+        got['cache-control'],
+        got.etag,
+        got['content-type'],
+        got['content-range'],
+      ]);
+    }
+    expect(answers).toEqual([
+      [412, own, undefined, 'text/plain; charset=utf-8', undefined],
+      [416, own, undefined, 'text/plain; charset=utf-8', 'bytes */100'],
+    ]);
+  },
+);
+
+test("the root's own name with a suffix is no file of the site", async () => {
+  const site = scratch({ 'www/index.html': 'home', 'www.html': 'beside', 'www.gz': 'beside' });
+  const port = await listen(koa(ours(site('www'), { extensions: ['html'] })));
+  for (const headers of [{}, { 'accept-encoding': 'gzip' }])
+    for (const path of ['/.', '/x/..'])
+      expect((await fetchRaw(port, path, { headers })).body).toBe('home');
 });
 
 test('koa-compress packs a whole file, and leaves a range alone', async () => {

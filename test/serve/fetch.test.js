@@ -1,4 +1,5 @@
 const fs = require('node:fs');
+const { extname } = require('node:path');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { pathToFileURL } = require('node:url');
 
@@ -10,6 +11,17 @@ const { pattern, scratch } = require('../support/scratch.js');
 const { at, differences, REQUESTS } = require('../support/site.js');
 
 const { serveFetch, serveStatic } = load('../../dist/serve/index.js');
+
+/** serveStatic answers these as serve-static does. A router would take them for other paths. */
+const SECOND_SPELLINGS = [
+  '/dir%2f',
+  '//dir',
+  '///dir/',
+  '/%2eenv',
+  '/..%2fsecret',
+  '/..%5csecret',
+  '/a%40b%23c.txt',
+];
 
 const get = (serve, path, init) => serve(new Request(`http://localhost${path}`, init));
 
@@ -25,7 +37,8 @@ test.each([
     // A Request has resolved the dots of its URL already.
     const { pathname, search } = new URL(`http://localhost${given}`);
     const path = pathname + search;
-    const expected = await fetchRaw(port, path, { method, headers });
+    const asked = SECOND_SPELLINGS.includes(path) ? `/missing${extname(path)}` : path;
+    const expected = await fetchRaw(port, asked, { method, headers });
     const response = await get(serve, path, { method, headers }).catch((error) => error.status);
     if (response === undefined || response === 500) {
       const statuses = response ? [500] : options.fallthrough === false ? [] : [400, 403, 404, 405];
@@ -71,6 +84,36 @@ test('setHeaders gets a Headers, and later middleware can set more', async () =>
       redirect.headers.get('x-later'),
     ]),
   ).toEqual(plain(['private, max-age=100', ['a=1', 'b=2'], 'yes']));
+});
+
+test('a URL is read as it was sent, by a runtime that leaves its dots and backslashes too', async () => {
+  const serve = serveFetch(at('www'));
+  const paths = [
+    '/dir/index.html',
+    '/x/../dir/index.html',
+    '/./file.txt',
+    '/dir\\index.html',
+    '\\dir/index.html',
+  ];
+  const statusAt = async (path) =>
+    (await serve({ method: 'GET', url: `http://localhost${path}`, headers: new Headers() }))
+      ?.status;
+  expect(await Promise.all(paths.map(statusAt))).toEqual([
+    200,
+    undefined,
+    undefined,
+    undefined,
+    undefined,
+  ]);
+});
+
+test("the app's head is copied, and a status that has no body gets none", async () => {
+  const serve = serveFetch(at('www'));
+  const headers = new Headers({ 'x-app': '1' });
+  const response = await serve(new Request('http://localhost/large.bin'), { status: 204, headers });
+  expect(
+    plain([response.status, response.body, response.headers.get('x-app'), [...headers.keys()]]),
+  ).toEqual(plain([204, null, '1', ['x-app']]));
 });
 
 test("each handler names the other, when it is given the other's arguments", async () => {

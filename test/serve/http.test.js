@@ -88,6 +88,24 @@ test('without next, it answers errors itself, and sends nothing hidden, special 
   });
 });
 
+test("an error page keeps the app's Cache-Control and policy, and nothing of the file's", async () => {
+  const serve = serveStatic(scratch({ file: HUNDRED })(), { maxAge: '1y' });
+  const port = await listen((req, res) => {
+    if (req.url.endsWith('?app'))
+      res.setHeader('Cache-Control', 'no-store').setHeader('Content-Security-Policy', 'sandbox');
+    serve(req, res);
+  });
+  const ask = async (path) => {
+    const { status, headers } = await fetchRaw(port, path, { headers: { 'if-match': '"other"' } });
+    return [status, headers.etag, headers['cache-control'], headers['content-security-policy']];
+  };
+  expect([await ask('/file'), await ask('/file?app'), await ask('/none?app')]).toEqual([
+    [412, undefined, undefined, "default-src 'none'"],
+    [412, undefined, 'no-store', 'sandbox'],
+    [404, undefined, 'no-store', 'sandbox'],
+  ]);
+});
+
 test('a redirect keeps its query, stays on the host, and keeps odd names as text', async () => {
   const { get } = await site({ dir: FOLDER, '<"\n>': FOLDER });
   for (const [path, location] of [
@@ -270,6 +288,8 @@ describe('single', () => {
     ['/users/', { accept: '*/*' }, 200],
     ['/missing.js', { accept: '*/*' }, 404],
     ['/missing.png', PAGE, 404],
+    ['/packages/chart.js', { ...PAGE, 'sec-fetch-dest': 'document' }, 200],
+    ['/packages/chart.js', { accept: '*/*', 'sec-fetch-dest': 'script' }, 404],
     ['/api/x', { accept: 'application/json' }, 404],
     ['/module', { accept: '*/*', 'sec-fetch-dest': 'script' }, 404],
     ['/.env', PAGE, 404],
@@ -279,6 +299,32 @@ describe('single', () => {
     const response = await get(path, headers);
     expect([response.status, response.body === 'app']).toEqual([status, status === 200]);
   });
+
+  test('the page says what it varies on, and answers a URL that confine takes for missing', async () => {
+    const { get } = await site(
+      { 'index.html': 'app', 'a/b': 'file' },
+      { single: true, confine: true },
+    );
+    expect(await get('/a%2Fb', PAGE)).toMatchObject({
+      body: 'app',
+      headers: { vary: 'Accept, Sec-Fetch-Dest' },
+    });
+  });
+
+  test.each([{ single: true }, { single: '../secret' }, { index: '../secret' }])(
+    'under confine, %j gives no page from outside',
+    async (options) => {
+      const at = scratch({ secret: 'outside', 'www/index.html': linkTo('../secret') });
+      const statuses = [];
+      for (const confine of [false, true]) {
+        const port = await listen(serveStatic(at('www'), { ...options, confine }));
+        statuses.push(
+          (await fetchRaw(port, options.single ? '/x' : '/', { headers: PAGE })).status,
+        );
+      }
+      expect(statuses).toEqual([200, 404]);
+    },
+  );
 
   test('a name picks the page, and files that exist are served as ever', async () => {
     const { get } = await site({ 'shell.html': 'shell' }, { single: 'shell.html' });

@@ -13,7 +13,9 @@ const SENDERS = [
   sendFile,
   async (req, res, path, options) =>
     await new Promise((resolve, reject) =>
-      res.sendFile(path, { ...options }, (error) => (error ? reject(error) : resolve())),
+      res.sendFile(path, Object.create(options ?? null), (error) =>
+        error ? reject(error) : resolve(),
+      ),
     ),
 ];
 
@@ -69,12 +71,21 @@ test.each(
     ],
     ['', { root: at('www'), lastModified: false, cacheControl: false, start: 2, end: 4 }],
     [at('www'), undefined],
+    ['', Object.create({ root: at('www'), dotfiles: 'deny', headers: { 'X-A': 'b' } })],
+    [at(), Object.create({ root: at('www') })],
     [at('www/.git/..'), {}],
     ['relative', {}],
   ].map(([prefix, options, etag = true]) => [prefix, options, etag]),
 )('after %j, with %j, it does as res.sendFile', async (prefix, options, etag) => {
   const ports = await Promise.all(SENDERS.map((send) => host(send, prefix, options, etag)));
   expect(await compare(ports, REQUESTS)).toEqual([]);
+});
+
+test("etag: 'content' holds whatever Express's own setting is", async () => {
+  for (const setting of [true, false]) {
+    const port = await host(sendFile, '', { root: at('www'), etag: 'content' }, setting);
+    expect((await fetchRaw(port, '/file.txt')).headers.etag).toMatch(/^"[\w-]+"$/);
+  }
 });
 
 test('it resolves once the file is sent, and rejects if the client leaves', async () => {
@@ -100,6 +111,7 @@ test.each([
   [[], 'path argument is required'],
   [[1], 'path must be a string'],
   [['/a', () => {}], 'takes no callback'],
+  [['/a', { confine: true }], 'confine option needs a root'],
 ])('the arguments %j are refused', (args, words) =>
   expect(sendFile({}, {}, ...args)).rejects.toMatchObject({
     name: 'TypeError',

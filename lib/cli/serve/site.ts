@@ -2,21 +2,33 @@
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 
 import { statusOf } from '../../serve/decision/errors.js';
-import { errorPage } from '../../serve/decision/pages.js';
-import serveStatic from '../../serve/index.js';
+import { isForFiles } from '../../serve/decision/exchange.js';
+import { find } from '../../serve/decision/find.js';
+import { discard, FOLDER } from '../../serve/decision/locate.js';
+import { resolveSite, type Site } from '../../serve/decision/options.js';
+import { errorPage, forgetFile, refuseMethod } from '../../serve/decision/pages.js';
+import { partsOfUrl } from '../../serve/decision/spelling.js';
+import { targetOfName } from '../../serve/decision/target.js';
+import { respond } from '../../serve/respond.js';
+import { serve } from '../../serve/serve-static.js';
 import { ignore } from '../../support/errors.js';
+import type { Flags } from './flags.js';
 
-const WHOLE_PAGE = { acceptRanges: false, cacheControl: false, etag: false, lastModified: false };
+const FOR_A_YEAR = 'public, max-age=31536000, immutable';
+const WELL_KNOWN = '.well-known';
+const NO_VALIDATORS = {
+  acceptRanges: false,
+  cacheControl: false,
+  etag: false,
+  lastModified: false,
+};
 
-/** True for a preflight, which this answers. */
-function allowAnyOrigin({ method, headers }: IncomingMessage, res: ServerResponse): boolean {
+function allowAnyOrigin({ method, headers }: IncomingMessage, res: ServerResponse): void {
   res.setHeader('Access-Control-Allow-Origin', '*');
   res.setHeader('Access-Control-Expose-Headers', '*');
-  if (method !== 'OPTIONS') return false;
+  if (method !== 'OPTIONS') return;
   res.setHeader('Access-Control-Allow-Methods', 'GET, HEAD');
   res.setHeader('Access-Control-Allow-Headers', headers['access-control-request-headers'] ?? '*');
-  res.writeHead(204).end();
-  return true;
 }
 
 /** Node's parser has refused any URL with a character that could steer a terminal. */
@@ -28,22 +40,59 @@ function logWhenOver({ method, url }: IncomingMessage, res: ServerResponse): voi
   });
 }
 
-export function siteListener(
-  root: string,
-  options: serveStatic.ServeStaticOptions,
-  { cors, log }: { cors?: boolean; log?: boolean },
-): RequestListener {
-  const serve = serveStatic(root, { ...options, extensions: ['html'], fallthrough: false });
+function siteOf({ folder, options, isImmutable }: Flags): Site {
+  // By the file and not by the URL, so that the page of a single-page app is never taken for an asset.
+  const setHeaders = (res: ServerResponse, path: string): void => {
+    if (isImmutable?.(path)) res.setHeader('Cache-Control', FOR_A_YEAR);
+  };
+  const site = resolveSite(folder, {
+    ...options,
+    extensions: 'html',
+    fallthrough: false,
+    setHeaders,
+  });
+  return { ...site, triesExtensions: 'if no file' };
+}
+
+async function sendNotFoundPage(
+  req: IncomingMessage,
+  res: ServerResponse,
+  site: Site,
+): Promise<void> {
+  const found = await find(req, res, targetOfName('/404.html', site), site, undefined);
+  if (found === FOLDER) return;
+  try {
+    await respond(req, res, found, site);
+  } finally {
+    discard(found.asset);
+  }
+}
+
+export function siteListener(flags: Flags): RequestListener {
+  const { folder, options, headers, cors, log } = flags;
+  const pages = siteOf(flags);
+  // Programs probe this folder, and must not get the app's page for what is missing.
+  const wellKnown = { ...pages, publicDotFolder: WELL_KNOWN, singlePage: [] };
+  const errors = resolveSite(folder, { ...NO_VALIDATORS, confine: options.confine });
+  const cacheControl = headers.get('cache-control')?.values.join(', ');
 
   async function fail(req: IncomingMessage, res: ServerResponse, error: unknown): Promise<void> {
     const status = (res.statusCode = statusOf(error));
-    if (status === 404)
-      await serveStatic.sendFile(req, res, '404.html', { root, ...WHOLE_PAGE }).catch(ignore);
-    if (!res.headersSent) res.end(errorPage(res, status, res.getHeaderNames()));
+    forgetFile(res, status, cacheControl);
+    if (status === 404) await sendNotFoundPage(req, res, errors).catch(ignore);
+    if (!res.headersSent) res.end(errorPage(res, status));
   }
 
   return (req, res) => {
     if (log) logWhenOver(req, res);
-    if (!(cors && allowAnyOrigin(req, res))) serve(req, res, (error) => void fail(req, res, error));
+    if (cors) allowAnyOrigin(req, res);
+    for (const { name, values } of headers.values()) res.setHeader(name, values);
+    if (isForFiles(req)) {
+      const site = partsOfUrl(req.url!).pathname.startsWith(`/${WELL_KNOWN}`) ? wellKnown : pages;
+      return void serve(req, res, site, (error) => void fail(req, res, error));
+    }
+    if (cors && req.method === 'OPTIONS') res.statusCode = 204;
+    else refuseMethod(res);
+    res.end();
   };
 }

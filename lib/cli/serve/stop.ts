@@ -1,11 +1,14 @@
 import type { Server } from 'node:http';
 import { Server as NetServer, type Socket } from 'node:net';
 
+/** A timer that is set for longer fires at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
 /**
- * The first signal lets responses in flight finish, and a second one ends them. Not through
- * http.Server's `close`, which takes a connection for idle while its last bytes are still queued.
+ * The first signal gives responses in flight `graceMs` to finish, and a second one ends them. Not
+ * through http.Server's `close`, which takes a connection for idle while its last bytes are queued.
  */
-export function stopOnSignals(server: Server): void {
+export function stopOnSignals(server: Server, graceMs: number): void {
   // By connection, because a pipelined response whose client has gone never reports its end.
   const unfinished = new Map<Socket, number>();
   const closeIfDone = (socket: Socket): void => {
@@ -27,6 +30,7 @@ export function stopOnSignals(server: Server): void {
   const stop = (): void => {
     if (!server.listening) return server.closeAllConnections();
     NetServer.prototype.close.call(server);
+    setTimeout(stop, Math.min(graceMs, LONGEST_TIMER_MS)).unref();
     for (const socket of unfinished.keys()) closeIfDone(socket);
   };
   process.on('SIGINT', stop).on('SIGTERM', stop);

@@ -16,34 +16,31 @@ const CONTENT_HEADERS = ['Encoding', 'Language', 'Length', 'Range', 'Type'].map(
   (name) => `Content-${name}`,
 );
 
+function entityTag({ asset: { stats, digest }, encoding }: Found, site: Site): string {
+  if (digest !== undefined) return `"${digest}"`;
+  const variant = encoding && site.precompressed ? `-${encoding}` : '';
+  return `W/"${stats.size.toString(16)}-${stats.mtime.getTime().toString(16)}${variant}"`;
+}
+
 /** What the head has already stays. */
-function describe(head: Head, { path, asset: { stats }, encoding }: Found, site: Site): void {
+function describe(head: Head, found: Found, site: Site): void {
   if (site.acceptRanges && !head.getHeader('accept-ranges'))
     head.setHeader('Accept-Ranges', 'bytes');
   if (site.cacheControl && !head.getHeader('cache-control'))
     head.setHeader('Cache-Control', site.cacheControl);
   if (site.lastModified && !head.getHeader('last-modified'))
-    head.setHeader('Last-Modified', stats.mtime.toUTCString());
-  if (site.etag && !head.getHeader('etag')) {
-    const variant = encoding && site.precompressed ? `-${encoding}` : '';
-    head.setHeader(
-      'ETag',
-      `W/"${stats.size.toString(16)}-${stats.mtime.getTime().toString(16)}${variant}"`,
-    );
-  }
+    head.setHeader('Last-Modified', found.asset.stats.mtime.toUTCString());
+  if (site.etag && !head.getHeader('etag')) head.setHeader('ETag', entityTag(found, site));
   if (site.typeOf && !head.getHeader('content-type'))
-    head.setHeader('Content-Type', site.typeOf(path));
+    head.setHeader('Content-Type', site.typeOf(found.path));
   if (site.precompressed) addVary(head, 'Accept-Encoding');
 }
 
 /** Fills the head, or throws an HTTP error. Undefined if there is no body to send. */
-export function answer(
-  { method, headers }: Query,
-  head: Head,
-  found: Found,
-  site: Site,
-): Span | undefined {
+export function answer(query: Query, head: Head, found: Found, site: Site): Span | undefined {
   describe(head, found, site);
+  // A status that the app has set, such as 404 or 503, stands: no range or condition changes it.
+  const headers = head.statusCode === 200 ? query.headers : {};
   if (isConditional(headers)) {
     if (preconditionFails(headers, head)) throw createError(412);
     if (isNotModified(headers, head)) {
@@ -68,5 +65,5 @@ export function answer(
   const [start, end] = range ? [range.start, range.end + 1] : [0, size];
   if (found.encoding) head.setHeader('Content-Encoding', found.encoding);
   head.setHeader('Content-Length', end - start);
-  return method === 'HEAD' ? undefined : { start: site.start + start, end: site.start + end };
+  return query.method === 'HEAD' ? undefined : { start: site.start + start, end: site.start + end };
 }

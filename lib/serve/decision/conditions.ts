@@ -37,12 +37,10 @@ export function preconditionFails(headers: IncomingHttpHeaders, head: Head): boo
 }
 
 export function isNotModified(headers: IncomingHttpHeaders, head: Head): boolean {
-  const { statusCode } = head;
-  const cacheable = (statusCode >= 200 && statusCode < 300) || statusCode === 304;
-  return (
-    cacheable &&
-    fresh(headers, { etag: header(head, 'etag'), 'last-modified': header(head, 'last-modified') })
-  );
+  return fresh(headers, {
+    etag: header(head, 'etag'),
+    'last-modified': header(head, 'last-modified'),
+  });
 }
 
 function rangeStillApplies(ifRange: string | undefined, head: Head): boolean {

@@ -41,7 +41,8 @@ export class HeadRecord implements Head {
 }
 
 export function addVary(head: Head, field: string): void {
-  const existing = head.getHeader('vary')?.toString();
+  const value = head.getHeader('vary');
+  const existing = Array.isArray(value) ? value.join(', ') : value?.toString();
   const fields = existing?.toLowerCase().split(/\s*,\s*/) ?? [];
   if (fields.includes('*') || fields.includes(field.toLowerCase())) return;
   head.setHeader('Vary', existing ? `${existing}, ${field}` : field);
@@ -49,4 +50,12 @@ export function addVary(head: Head, field: string): void {
 
 export function isForFiles({ method }: { readonly method?: string }): boolean {
   return method === 'GET' || method === 'HEAD';
+}
+
+/** As the client sent it. Express, Connect and Fastify keep that when they rewrite `url`. */
+export function originalUrlOf(req: {
+  readonly url?: string;
+  readonly originalUrl?: string;
+}): string {
+  return req.originalUrl ?? req.url ?? '';
 }

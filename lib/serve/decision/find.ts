@@ -2,10 +2,11 @@
 import createError from 'http-errors';
 
 import type { Prefetch } from '../../backend/contract.js';
+import { openAsset } from './backend.js';
 import { isConditional } from './conditions.js';
 import { addVary, type Head, type Query } from './exchange.js';
 import { statusOf } from './errors.js';
-import { firstFile, FOLDER, type Found, locate } from './locate.js';
+import { discard, firstFile, FOLDER, type Found, locate, type Open } from './locate.js';
 import { isPageRequest, preferCompressed, siblingOpener } from './negotiate.js';
 import type { Site } from './options.js';
 import type { Target } from './target.js';
@@ -20,18 +21,28 @@ export async function find(
 ): Promise<Found | typeof FOLDER> {
   // Reading along with the open saves a trip, unless the answer is likely to have no body.
   const prefetch = query.method === 'GET' && !isConditional(query.headers) ? memory : undefined;
+  const open: Open = (path) => openAsset(path, prefetch, site.checks);
   let found: Found | typeof FOLDER;
   try {
-    found = await locate(target, site, prefetch, siblingOpener(query, site.encodings, prefetch));
+    found = await locate(target, site, open, siblingOpener(query, site.encodings, open));
     if (found === FOLDER && (target.endsWithSlash ? !site.reportsFolders : !site.redirect))
       throw createError(404);
+    if (
+      found !== FOLDER &&
+      site.spelling &&
+      !(await site.spelling.isAsOnDisk(target.name, found.file))
+    ) {
+      discard(found.asset);
+      throw createError(404);
+    }
   } catch (error) {
     if (site.singlePage.length === 0 || statusOf(error) !== 404 || head.headersSent) throw error;
     addVary(head, 'Accept');
-    if (!isPageRequest(query, target.path)) throw error;
-    found = await firstFile(site.singlePage, prefetch);
+    addVary(head, 'Sec-Fetch-Dest');
+    if (!isPageRequest(query, target.name)) throw error;
+    found = await firstFile(site.singlePage, open);
   }
   return site.precompressed && found !== FOLDER
-    ? await preferCompressed(query, found, prefetch)
+    ? await preferCompressed(query, found, open)
     : found;
 }

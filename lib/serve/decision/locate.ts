@@ -4,9 +4,8 @@ import { extname, join, sep } from 'node:path';
 
 import createError from 'http-errors';
 
-import type { Asset, Prefetch } from '../../backend/contract.js';
+import type { Asset } from '../../backend/contract.js';
 import { codeOf, ignore } from '../../support/errors.js';
-import { openAsset } from './backend.js';
 import { asHttpError } from './errors.js';
 import type { Site } from './options.js';
 import type { Target } from './target.js';
@@ -20,6 +19,9 @@ export interface Found {
   readonly encoding?: string;
 }
 
+/** Every file that a request can lead to is opened by one of these, which has the site's checks. */
+export type Open = (path: string) => Promise<Asset>;
+
 /** Opens a compressed file that may answer for this path, if there is one. */
 export type OpenSibling = (path: string) => Promise<Found | undefined>;
 
@@ -32,14 +34,14 @@ export function discard({ content }: Asset): void {
 /** The first that is a regular file. If none is, what became of the last one decides the error. */
 export async function firstFile(
   paths: readonly string[],
-  prefetch: Prefetch,
+  open: Open,
   { openSibling, failure }: { openSibling?: OpenSibling; failure?: unknown } = {},
 ): Promise<Found> {
   for (const path of paths) {
     const sibling = openSibling && (await openSibling(path));
     if (sibling) return sibling;
     try {
-      const asset = await openAsset(path, prefetch);
+      const asset = await open(path);
       if (asset.stats.isFile()) return { path, file: path, asset };
       discard(asset);
       failure = undefined;
@@ -50,40 +52,53 @@ export async function firstFile(
   throw failure === undefined ? createError(404) : asHttpError(failure);
 }
 
-function withExtensions(path: string, { extensions }: Site): string[] {
-  return extname(path) || path.endsWith(sep)
+function withExtensions(path: string, { root, extensions, triesExtensions }: Site): string[] {
+  // The root's own name with an extension would be a file beside the root.
+  const isFolder = path === root || path.endsWith(sep);
+  return isFolder || (extname(path) && triesExtensions !== 'if no file')
     ? []
     : extensions.map((extension) => `${path}.${extension}`);
+}
+
+async function guessedFile(path: string, site: Site, open: Open): Promise<Found | undefined> {
+  const guesses = withExtensions(path, site);
+  return guesses.length > 0 ? await firstFile(guesses, open).catch(ignore) : undefined;
+}
+
+function indexOf(
+  folder: string,
+  site: Site,
+  open: Open,
+  openSibling?: OpenSibling,
+): Promise<Found> {
+  const paths = site.index.map((name) => join(folder, name));
+  return firstFile(paths, open, { openSibling });
 }
 
 export async function locate(
   { path, endsWithSlash }: Target,
   site: Site,
-  prefetch: Prefetch,
+  open: Open,
   openSibling?: OpenSibling,
 ): Promise<Found | typeof FOLDER> {
-  if (endsWithSlash && site.index.length > 0) {
-    return await firstFile(
-      site.index.map((name) => join(path, name)),
-      prefetch,
-      { openSibling },
-    );
-  }
-  let preferred = openSibling && !endsWithSlash ? await openSibling(path) : undefined;
-  if (site.extensionsFirst && !extname(path))
-    preferred ??= await firstFile(withExtensions(path, site), prefetch).catch(ignore);
+  if (path === undefined) throw createError(404);
+  const hasIndex = site.index.length > 0;
+  if (endsWithSlash && hasIndex) return await indexOf(path, site, open, openSibling);
+  let preferred =
+    openSibling && !endsWithSlash && path !== site.root ? await openSibling(path) : undefined;
+  if (site.triesExtensions === 'first') preferred ??= await guessedFile(path, site, open);
   if (preferred) return preferred;
 
   let asset: Asset;
   try {
-    asset = await openAsset(path, prefetch);
+    asset = await open(path);
   } catch (failure) {
     const guesses = codeOf(failure) === 'ENOENT' ? withExtensions(path, site) : [];
-    return await firstFile(guesses, prefetch, { failure });
+    return await firstFile(guesses, open, { failure });
   }
   if (asset.stats.isFile()) return { path, file: path, asset };
   discard(asset);
   if (!asset.stats.isDirectory()) throw createError(404);
-  if (!site.indexWithoutSlash || site.index.length === 0) return FOLDER;
-  return await locate({ path, endsWithSlash: true }, site, prefetch, openSibling);
+  if (site.triesExtensions === 'if no file') return (await guessedFile(path, site, open)) ?? FOLDER;
+  return site.indexWithoutSlash && hasIndex ? await indexOf(path, site, open, openSibling) : FOLDER;
 }

@@ -4,11 +4,9 @@ import { extname } from 'node:path';
 import { lookup } from 'mime-types';
 import Negotiator from 'negotiator';
 
-import type { Prefetch } from '../../backend/contract.js';
 import { ignore } from '../../support/errors.js';
-import { openAsset } from './backend.js';
 import type { Query } from './exchange.js';
-import { discard, type Found, type OpenSibling } from './locate.js';
+import { discard, type Found, type Open, type OpenSibling } from './locate.js';
 import type { Encoding } from './options.js';
 
 const SUFFIXES: Record<Encoding, string> = {
@@ -36,7 +34,7 @@ function acceptedEncodings(query: Query, offers: readonly Encoding[]): Encoding[
 export function siblingOpener(
   query: Query,
   offers: readonly Encoding[],
-  prefetch: Prefetch,
+  open: Open,
   oldestMs = -Infinity,
 ): OpenSibling | undefined {
   if (offers.length === 0 || !query.headers['accept-encoding']) return undefined;
@@ -44,7 +42,7 @@ export function siblingOpener(
   return async (path) => {
     for (const encoding of encodings) {
       const file = path + SUFFIXES[encoding];
-      const asset = await openAsset(file, prefetch).catch(ignore);
+      const asset = await open(file).catch(ignore);
       if (asset === undefined) continue;
       if (asset.stats.isFile() && asset.stats.mtimeMs >= oldestMs)
         return { path, file, asset, encoding };
@@ -55,29 +53,23 @@ export function siblingOpener(
 }
 
 /** Swaps in the best sibling that the client accepts, unless it is older than the file itself. */
-export async function preferCompressed(
-  query: Query,
-  plain: Found,
-  prefetch: Prefetch,
-): Promise<Found> {
+export async function preferCompressed(query: Query, plain: Found, open: Open): Promise<Found> {
   const oldestMs = plain.asset.stats.mtimeMs - BUILD_SLACK_MS;
-  const sibling = await siblingOpener(
-    query,
-    ['br', 'zstd', 'gzip'],
-    prefetch,
-    oldestMs,
-  )?.(plain.path);
+  const sibling = await siblingOpener(query, ['br', 'zstd', 'gzip'], open, oldestMs)?.(plain.path);
   if (sibling) discard(plain.asset);
   return sibling ?? plain;
 }
 
 /** Tells a page of the app from a missing script, image or API route. */
-export function isPageRequest(query: Query, path: string): boolean {
-  const extension = extname(path);
+export function isPageRequest(query: Query, name: string): boolean {
+  const destination = query.headers['sec-fetch-dest'];
+  // A browser that navigates wants a page, even at a route such as `/packages/chart.js`.
+  if (destination === 'document') return true;
+  const extension = extname(name);
   const type = lookup(extension);
   if (type && type !== 'text/html') return false;
   const accepted = new Negotiator(query).mediaTypes();
   if (accepted.includes('text/html')) return true;
   // A client that takes anything, such as curl. A browser says when it wants something else.
-  return !extension && accepted[0] === '*/*' && query.headers['sec-fetch-dest'] === undefined;
+  return !extension && accepted[0] === '*/*' && destination === undefined;
 }

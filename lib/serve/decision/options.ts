@@ -8,19 +8,24 @@ import { inspect } from 'node:util';
 import { contentType } from 'mime-types';
 import ms from 'ms';
 
-import { checkInteger } from '../../support/checks.js';
+import type { AssetChecks } from '../../backend/contract.js';
+import { checkInteger, type Fields } from '../../support/checks.js';
 import { codedError } from '../../support/errors.js';
+import { warnOfUnknown } from '../../support/unknown-options.js';
 import { type TypeOf, typesBy } from './content-types.js';
+import { Spelling } from './spelling.js';
 
 export interface ServeStaticOptions<Response = ServerResponse> {
   /** Answer `Range` requests. Default: true. */
   acceptRanges?: boolean;
   /** Send `Cache-Control`. Default: true. */
   cacheControl?: boolean;
+  /** Serve nothing outside the root, whatever links there are, and no second spelling of a URL. Default: false. */
+  confine?: boolean;
   /** For a path with a part that starts with a dot: 'allow', 'deny' (403) or 'ignore' (404, the default). */
   dotfiles?: string;
-  /** Send `ETag`. Default: true. */
-  etag?: boolean;
+  /** Send `ETag`: from the file's size and time, or with 'content' from its bytes. Default: true. */
+  etag?: boolean | 'content';
   /** Extensions to try when a path without one is missing. Default: none. */
   extensions?: string | readonly string[] | false;
   /** Call `next()` for a client error, instead of `next(error)`. Default: true. */
@@ -29,7 +34,7 @@ export interface ServeStaticOptions<Response = ServerResponse> {
   immutable?: boolean;
   /** What a folder is answered with. Default: 'index.html'. */
   index?: string | readonly string[] | boolean;
-  /** Send `Last-Modified`. Default: true. */
+  /** Send `Last-Modified`. Default: true, unless `etag` is 'content'. */
   lastModified?: boolean;
   /** Milliseconds, or text such as '1d'; at most a year. Default: 0. */
   maxAge?: number | string;
@@ -54,9 +59,15 @@ export type Encoding = 'br' | 'zstd' | 'gzip' | 'deflate';
 /** How one folder is served. Each adapter starts from serve-static's ways, and changes some. */
 export interface Site {
   readonly root: string;
+  /** What the back end is asked for with each file: to stay in the root, and to hash it. */
+  readonly checks: AssetChecks | undefined;
+  /** Undefined if a file answers to any spelling of its URL, or the adapter sees to that. */
+  readonly spelling: Spelling | undefined;
   readonly acceptRanges: boolean;
   readonly cacheControl: string | undefined;
   readonly dotfiles: 'allow' | 'deny' | 'ignore';
+  /** A hidden folder at the top that is served whatever `dotfiles` says. */
+  readonly publicDotFolder: string | undefined;
   readonly etag: boolean;
   readonly extensions: readonly string[];
   readonly fallthrough: boolean;
@@ -71,8 +82,11 @@ export interface Site {
   readonly reportsFolders: boolean;
   /** A folder's path without its slash is answered with the index. */
   readonly indexWithoutSlash: boolean;
-  /** `page.html` goes before `page`. */
-  readonly extensionsFirst: boolean;
+  /**
+   * When `page.html` answers for `page`. The first two are for names without a dot, and the last
+   * also for one such as `v1.2`.
+   */
+  readonly triesExtensions: 'if missing' | 'first' | 'if no file';
   /** The adapter calls it, with its own kind of response. */
   readonly setHeaders: ServeStaticOptions<unknown>['setHeaders'];
   readonly typeOf: TypeOf | undefined;
@@ -87,8 +101,8 @@ export interface Site {
 /** The options about one file, which every adapter but Koa's takes under these names. */
 // prettier-ignore
 export const FILE_OPTIONS: readonly string[] = [
-  'acceptRanges', 'cacheControl', 'dotfiles', 'end', 'etag', 'extensions', 'immutable', 'index',
-  'lastModified', 'maxAge', 'maxage', 'start',
+  'acceptRanges', 'cacheControl', 'confine', 'dotfiles', 'end', 'etag', 'extensions', 'immutable',
+  'index', 'lastModified', 'maxAge', 'maxage', 'start',
 ];
 // prettier-ignore
 export const SITE_OPTIONS: readonly string[] = [
@@ -101,6 +115,18 @@ const typeOf = typesBy(contentType);
 /** The messages begin with serve-static's words, which users' tests match. */
 export function refuse(words: string, value: unknown, code = 'ERR_INVALID_ARG_TYPE'): never {
   throw codedError(TypeError, code, `${words}. Received ${inspect(value, { depth: 0 })}`);
+}
+
+/** A plain copy of the known options, inherited ones too, which spreading would lose. */
+export function readOptions(
+  given: object | undefined,
+  call: string,
+  known: readonly string[],
+): Fields {
+  const options = warnOfUnknown((given ?? {}) as Fields, call, known);
+  const copy: Record<string, unknown> = {};
+  for (const name of known) if (name in Object(options)) copy[name] = options[name];
+  return copy;
 }
 
 function names(value: unknown, option: string): string[] {
@@ -149,8 +175,12 @@ export function resolveSite(folder: unknown, given: unknown): Site {
   const start = checkInteger(options.start || 0, 'start');
   const end =
     (options.end ?? Infinity) === Infinity ? Infinity : checkInteger(options.end, 'end') + 1;
+  const digest = options.etag === 'content';
+  const confinedTo = options.confine ? absoluteRoot : undefined;
   return {
     root: absoluteRoot,
+    checks: confinedTo || digest ? { root: confinedTo, digest } : undefined,
+    spelling: confinedTo ? new Spelling(confinedTo) : undefined,
     start,
     end,
     acceptRanges: isOn('acceptRanges'),
@@ -158,15 +188,17 @@ export function resolveSite(folder: unknown, given: unknown): Site {
       ? `public, max-age=${lifetime}${options.immutable ? ', immutable' : ''}`
       : undefined,
     dotfiles,
+    publicDotFolder: undefined,
     etag: isOn('etag'),
     extensions: names(options.extensions, 'extensions'),
     fallthrough: options.fallthrough !== false,
     index: indexNames,
-    lastModified: isOn('lastModified'),
+    // Whoever asks for content tags has file times that cannot be trusted.
+    lastModified: digest ? Boolean(options.lastModified) : isOn('lastModified'),
     redirect: options.redirect !== false,
     reportsFolders: false,
     indexWithoutSlash: false,
-    extensionsFirst: false,
+    triesExtensions: 'if missing',
     typeOf,
     encodings: [],
     setHeaders: (setHeaders || undefined) as Site['setHeaders'],

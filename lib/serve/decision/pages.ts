@@ -1,10 +1,16 @@
 // The responses that are not files, with serve-static's markup. Each fills the head and gives the body.
 import { Buffer } from 'node:buffer';
-import { STATUS_CODES } from 'node:http';
+import { type OutgoingHttpHeader, STATUS_CODES } from 'node:http';
 
 import escapeHtml from 'escape-html';
 
 import type { Head } from './exchange.js';
+
+// prettier-ignore
+const FILE_HEADERS = [
+  'accept-ranges', 'cache-control', 'content-digest', 'content-disposition', 'content-encoding',
+  'content-language', 'content-length', 'content-location', 'content-type', 'etag', 'last-modified',
+];
 
 function page(head: Head, status: number, title: string, text: string, location?: string): string {
   const top = ['<head>', '<meta charset="utf-8">', `<title>${title}</title>`, '</head>'];
@@ -13,7 +19,8 @@ function page(head: Head, status: number, title: string, text: string, location?
   head.statusCode = status;
   head.setHeader('Content-Type', 'text/html; charset=UTF-8');
   head.setHeader('Content-Length', Buffer.byteLength(html));
-  head.setHeader('Content-Security-Policy', "default-src 'none'");
+  if (!head.getHeader('content-security-policy'))
+    head.setHeader('Content-Security-Policy', "default-src 'none'");
   head.setHeader('X-Content-Type-Options', 'nosniff');
   if (location !== undefined) head.setHeader('Location', location);
   return html;
@@ -23,14 +30,22 @@ export function redirectPage(head: Head, location: string): string {
   return page(head, 301, 'Redirecting', `Redirecting to ${location}`, location);
 }
 
-/** Says nothing of the cause, which may name a path. Of the head's `names`, a file's are dropped. */
-export function errorPage(head: Head, status: number, names: readonly string[]): string {
-  for (const name of names) {
-    const describesFile = /^(?:content-|etag$|last-modified$|cache-control$|accept-ranges$)/.test(
-      name,
-    );
-    if (describesFile && !(status === 416 && name === 'content-range')) head.removeHeader(name);
-  }
+/**
+ * Takes back what was said about a file, so that an error is not cached or decoded as that file.
+ * `cacheControl` is what the app had set before any file was found, and stands.
+ */
+export function forgetFile(
+  head: Head,
+  status: number,
+  cacheControl: OutgoingHttpHeader | undefined,
+): void {
+  for (const name of FILE_HEADERS) head.removeHeader(name);
+  if (status !== 416) head.removeHeader('content-range');
+  if (cacheControl !== undefined) head.setHeader('Cache-Control', String(cacheControl));
+}
+
+/** Says nothing of the cause, which may name a path. */
+export function errorPage(head: Head, status: number): string {
   return page(head, status, 'Error', STATUS_CODES[status] ?? String(status));
 }
 

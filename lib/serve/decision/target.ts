@@ -8,7 +8,10 @@ import createError from 'http-errors';
 import type { Site } from './options.js';
 
 export interface Target {
-  readonly path: string;
+  /** As it was asked for, but decoded. */
+  readonly name: string;
+  /** Undefined if its URL is spelt in a way that counts as missing. */
+  readonly path: string | undefined;
   /** The URL itself, not its decoded form, ends with a slash. */
   readonly endsWithSlash: boolean;
 }
@@ -30,20 +33,30 @@ export function decodePath(pathname: string, complaint = 'Bad Request'): string 
 /** Throws an HTTP error for a name that is malformed, hidden, or outside the root. */
 export function targetOfName(
   name: string,
-  { root, dotfiles }: Site,
+  { root, dotfiles, publicDotFolder }: Site,
   endsWithSlash = name.endsWith('/'),
 ): Target {
-  if (sep === '/' && root !== '/' && PLAIN.test(name)) return { path: root + name, endsWithSlash };
+  if (sep === '/' && root !== '/' && PLAIN.test(name))
+    return { name, path: root + name, endsWithSlash };
   if (name.includes('\0')) throw createError(400);
   const relative = name && normalize(`.${sep}${name}`);
   if (climbs(relative)) throw createError(403);
-  const hidden = relative.split(sep).some((part) => part.startsWith('.') && part !== '.');
+  const hidden = relative
+    .split(sep)
+    .some(
+      (part, depth) =>
+        part.startsWith('.') && part !== '.' && (depth > 0 || part !== publicDotFolder),
+    );
   if (hidden && dotfiles !== 'allow') throw createError(dotfiles === 'deny' ? 403 : 404);
-  return { path: join(root, relative), endsWithSlash };
+  return { name, path: join(root, relative), endsWithSlash };
 }
 
-export function targetOfUrl(pathname: string, site: Site): Target {
-  return targetOfName(decodePath(pathname), site, pathname.endsWith('/'));
+export function targetOfUrl(pathname: string, site: Site, originalUrl?: string): Target {
+  const name = decodePath(pathname);
+  const endsWithSlash = pathname.endsWith('/');
+  return site.spelling?.allows(pathname, originalUrl) === false
+    ? { name, path: undefined, endsWithSlash }
+    : targetOfName(name, site, endsWithSlash);
 }
 
 /** For a site whose root is the top of the path's own file system. No `..` is let through. */

@@ -1,12 +1,13 @@
 // `reply.sendFile` and `reply.download`.
 import { isAbsolute, parse, sep } from 'node:path';
 
+import { refuse } from '../decision/options.js';
+import { isCanonical } from '../decision/spelling.js';
 import { climbs } from '../decision/target.js';
 import { attachment } from './disposition.js';
 import { forbidden, type Instance, type Reply } from './framework.js';
-import { rootsOf, type SendOptions, siteOf } from './options.js';
-import { type Options, type Place, send } from './send.js';
-import { isCanonical } from './spelling.js';
+import { optionsOfCall, rootsOf, type SendOptions, siteOf } from './options.js';
+import { isMisspelt, type Options, type Place, send } from './send.js';
 
 export function decorate(fastify: Instance, own: readonly Place[], plugin: Options): void {
   /** A name from the program needs its spelling checked only where `allowedPath` judges it. */
@@ -17,6 +18,7 @@ export function decorate(fastify: Instance, own: readonly Place[], plugin: Optio
     const roots = rootsOf(given?.root || plugin.root);
     if (roots.length > 0)
       return roots.map((root) => ({ root, site: siteOf(root, options), checksSpelling: isJudged }));
+    if (options.confine) refuse('confine option needs a root', undefined);
     return isAbsolute(name)
       ? [{ root: undefined, site: siteOf(parse(name).root, options), checksSpelling: false }]
       : [];
@@ -24,12 +26,13 @@ export function decorate(fastify: Instance, own: readonly Place[], plugin: Optio
 
   function sendNamed(reply: Reply, name: string, given: SendOptions | undefined): Reply {
     try {
-      const options = { ...plugin, ...given };
+      const options = optionsOfCall(plugin, given);
       const places = placesFor(name, given, options);
       const isWindowsPath = sep === '\\' && isAbsolute(name) && !name.startsWith('/');
-      if (places.length > 0 && (isWindowsPath ? climbs(name) : !isCanonical(name)))
+      if (isMisspelt(reply, options)) reply.callNotFound();
+      else if (places.length > 0 && (isWindowsPath ? climbs(name) : !isCanonical(name)))
         throw forbidden();
-      send(reply, name, places, options);
+      else send(reply, name, places, options);
     } catch (error) {
       reply.send(error);
     }

@@ -1,16 +1,16 @@
 // The adapter for Fastify. `require` gives the plugin itself, as it does for @fastify/static.
+import { mayIgnoreCase } from '../decision/spelling.js';
 import { decorate } from './decorators.js';
 import type { Instance } from './framework.js';
 import { checkOptions, rootsOf, siteOf } from './options.js';
 import { addRoutes } from './routes.js';
 import type { Options, Place } from './send.js';
-import { mayIgnoreCase } from './spelling.js';
 
 /** Plugins that depend on the one that we replace find us under its name. */
 const NAME = '@fastify/static';
 
-async function fastifyStatic(fastify: Instance, options: Options): Promise<void> {
-  checkOptions(options, fastify);
+async function fastifyStatic(fastify: Instance, given: Options): Promise<void> {
+  const options = checkOptions(given, fastify);
   const places: Place[] = [];
   for (const root of rootsOf(options.root)) {
     places.push({ root, site: siteOf(root, options), checksSpelling: await mayIgnoreCase(root) });

@@ -4,9 +4,14 @@ import { isAbsolute } from 'node:path';
 
 import { lookup } from 'mime-types';
 
-import { warnOfUnknown } from '../../support/unknown-options.js';
 import { typesBy } from '../decision/content-types.js';
-import { FILE_OPTIONS, pathOfRoot, resolveSite, type Site } from '../decision/options.js';
+import {
+  FILE_OPTIONS,
+  pathOfRoot,
+  readOptions,
+  resolveSite,
+  type Site,
+} from '../decision/options.js';
 import { fastifyError, type Instance } from './framework.js';
 
 export interface SendOptions {
@@ -14,19 +19,21 @@ export interface SendOptions {
   acceptRanges?: boolean;
   /** Send `Cache-Control`. Default: true. */
   cacheControl?: boolean;
+  /** Serve nothing outside the root, whatever links there are, and no second spelling of a URL. Default: false. */
+  confine?: boolean;
   /** Send `Content-Type`. Default: true. */
   contentType?: boolean;
   /** For a path with a part that starts with a dot. Default: 'ignore'. */
   dotfiles?: 'allow' | 'deny' | 'ignore';
-  /** Send `ETag`. Default: true. */
-  etag?: boolean;
+  /** Send `ETag`: from the file's size and time, or with 'content' from its bytes. Default: true. */
+  etag?: boolean | 'content';
   /** Extensions to try when a path without one is missing. Default: none. */
   extensions?: string[];
   /** Add `immutable` to `Cache-Control`. Default: false. */
   immutable?: boolean;
   /** What a folder is answered with. Default: 'index.html'. */
   index?: string[] | string | false;
-  /** Send `Last-Modified`. Default: true. */
+  /** Send `Last-Modified`. Default: true, unless `etag` is 'content'. */
   lastModified?: boolean;
   /** Milliseconds, or text such as '1d'; at most a year. Default: 0. */
   maxAge?: string | number;
@@ -68,11 +75,12 @@ export interface PluginOptions<Request, Reply> extends SendOptions {
   wildcard?: boolean;
 }
 
+const SEND_OPTIONS = [...FILE_OPTIONS, 'contentType', 'onFile'];
 // prettier-ignore
 const OPTIONS = [
-  ...FILE_OPTIONS, 'allowedPath', 'constraints', 'contentType', 'decorateReply', 'globIgnore', 'list',
-  'logLevel', 'logSerializers', 'onFile', 'preCompressed', 'prefix', 'prefixAvoidTrailingSlash',
-  'redirect', 'root', 'schemaHide', 'serve', 'serveDotFiles', 'setHeaders', 'suppressWarning', 'wildcard',
+  ...SEND_OPTIONS, 'allowedPath', 'constraints', 'decorateReply', 'globIgnore', 'list', 'logLevel',
+  'logSerializers', 'preCompressed', 'prefix', 'prefixAvoidTrailingSlash', 'redirect', 'root',
+  'schemaHide', 'serve', 'serveDotFiles', 'setHeaders', 'suppressWarning', 'wildcard',
 ];
 
 const typeOf = typesBy((extension) => {
@@ -110,8 +118,12 @@ function checkRoots(
   }
 }
 
-export function checkOptions(options: PluginOptions<never, never>, fastify: Instance): void {
-  warnOfUnknown({ ...options }, 'batchfs/serve/fastify', OPTIONS);
+/** Returns a plain copy. */
+export function checkOptions<Options extends PluginOptions<never, never>>(
+  given: Options,
+  fastify: Instance,
+): Options {
+  const options = readOptions(given, 'batchfs/serve/fastify', OPTIONS) as Options;
   if (options.serve !== false || options.root !== undefined) checkRoots(options, fastify);
   for (const name of ['setHeaders', 'onFile'] as const) {
     if (options[name] !== undefined && typeof options[name] !== 'function')
@@ -124,6 +136,17 @@ export function checkOptions(options: PluginOptions<never, never>, fastify: Inst
       'list',
       'is not supported: batchfs makes no directory listings. Keep @fastify/static for that root.',
     );
+  return options;
+}
+
+/** One call may change how its file is sent, but not the plugin's hooks, such as `allowedPath`. */
+export function optionsOfCall<Options extends SendOptions>(
+  plugin: Options,
+  given: SendOptions | undefined,
+): Options {
+  if (!given) return plugin;
+  const changes = Object.entries(given).filter(([name]) => SEND_OPTIONS.includes(name));
+  return { ...plugin, ...Object.fromEntries(changes), confine: given.confine ?? plugin.confine };
 }
 
 export function siteOf(root: string, options: PluginOptions<never, never>): Site {
@@ -134,6 +157,7 @@ export function siteOf(root: string, options: PluginOptions<never, never>): Site
     encodings: options.preCompressed ? ['br', 'gzip', 'deflate'] : [],
     indexWithoutSlash: redirect !== true && Array.isArray(index),
     reportsFolders: true,
+    spelling: undefined,
     typeOf: contentType ? typeOf : undefined,
   };
 }

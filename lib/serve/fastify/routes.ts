@@ -1,23 +1,29 @@
 // The plugin's routes: one wildcard, or one for each file.
-import { posix, sep } from 'node:path';
+import { posix, relative, sep } from 'node:path';
 
 import { loadPromises } from '../../core.js';
-import { codeOf } from '../../support/errors.js';
+import { codeOf, ignore } from '../../support/errors.js';
+import { openAsset } from '../decision/backend.js';
+import { discard } from '../decision/locate.js';
+import { isCanonical } from '../decision/spelling.js';
 import { forbidden, type Instance, type Reply, type Request } from './framework.js';
-import { type Options, type Place, redirectToFolder, send } from './send.js';
-import { isCanonical } from './spelling.js';
+import { isMisspelt, type Options, type Place, redirectToFolder, send } from './send.js';
 
 type Handler = (request: Request, reply: Reply) => void;
 type AddRoute = (url: string, handler: Handler) => void;
 
-function routeAdder(fastify: Instance, { constraints, logLevel, schemaHide }: Options): AddRoute {
+function routeAdder(fastify: Instance, options: Options): AddRoute {
+  const { constraints, logLevel, schemaHide } = options;
   const errorHandler = (error: unknown, request: Request, reply: Reply): unknown =>
     codeOf(error) === 'ERR_STREAM_PREMATURE_CLOSE'
       ? void request.raw.destroy()
       : fastify.errorHandler(error, request, reply);
   const common = { method: ['HEAD', 'GET'], constraints, logLevel, errorHandler };
-  return (url, handler) =>
-    void fastify.route({ ...common, schema: { hide: schemaHide ?? true }, url, handler });
+  return (url, serve) => {
+    const handler: Handler = (request, reply) =>
+      isMisspelt(reply, options) ? void reply.callNotFound() : serve(request, reply);
+    fastify.route({ ...common, schema: { hide: schemaHide ?? true }, url, handler });
+  };
 }
 
 /** As the router does, which leaves `%2F` as it is. Undefined if it is malformed. */
@@ -53,14 +59,47 @@ function wildcardHandler(places: readonly Place[], options: Options): Handler {
   };
 }
 
-async function filesIn(
+/** The links under `folder` that lead out of the root, by every name that a walk would meet. */
+async function* linksOutOf(
   root: string,
-  { globIgnore = [], serveDotFiles }: Options,
-): Promise<string[]> {
+  folder: string,
+  exclude: string[],
+  entered: readonly number[] = [],
+): AsyncGenerator<string> {
+  for (const link of await loadPromises().walk(folder, { types: ['symlink'], exclude })) {
+    const asset = await openAsset(link, undefined, { root }).catch(ignore);
+    if (asset === undefined) {
+      yield link;
+      continue;
+    }
+    discard(asset);
+    const { stats } = asset;
+    if (stats.isDirectory() && !entered.includes(stats.ino))
+      yield* linksOutOf(root, link, exclude, [...entered, stats.ino]);
+  }
+}
+
+/** For a walk: the patterns of what gets no route. */
+async function excludedIn(root: string, { confine, serveDotFiles }: Options): Promise<string[]> {
+  const hidden = serveDotFiles ? [] : ['**/.*'];
+  if (!confine) return hidden;
+  // The tree behind such a link may be of any size, and unreadable.
+  const outward: string[] = [];
+  for await (const link of linksOutOf(root, root, hidden))
+    outward.push(
+      relative(root, link)
+        .replaceAll(sep, '/')
+        .replace(/[\\*?[\]{}()!]/g, '\\$&'),
+    );
+  return [...hidden, ...outward];
+}
+
+async function filesIn(root: string, options: Options): Promise<string[]> {
   const { walk } = loadPromises();
-  const exclude = serveDotFiles ? [] : ['**/.*'];
-  const how = { relative: true, followSymlinks: true, exclude } as const;
+  const { globIgnore = [] } = options;
   try {
+    const exclude = await excludedIn(root, options);
+    const how = { relative: true, followSymlinks: true, exclude } as const;
     const ignored = new Set(
       globIgnore.length > 0 ? await walk(root, { ...how, include: globIgnore }) : [],
     );
@@ -80,7 +119,9 @@ async function addFileRoutes(
   options: Options,
 ): Promise<void> {
   const taken = new Set<string>();
-  for (const place of places) {
+  for (const given of places) {
+    // Here @fastify/static shows `allowedPath` the root with a final slash.
+    const place = { ...given, root: given.root?.replaceAll(sep, '/').replace(/\/?$/, '/') };
     const route = (url: string, name: string): void => {
       if (taken.has(url)) return;
       taken.add(url);

@@ -10,15 +10,15 @@ import { codeOf } from '../../support/errors.js';
 import { freshMemoryFor } from '../body/chunks.js';
 import { bufferOrReadable } from '../body/readable.js';
 import { answer, type Span } from '../decision/answer.js';
-import { addVary, type Head, HeadRecord } from '../decision/exchange.js';
+import { addVary, type Head, HeadRecord, originalUrlOf, type Query } from '../decision/exchange.js';
 import { statusOf } from '../decision/errors.js';
 import { find } from '../decision/find.js';
 import { discard, FOLDER, type Found } from '../decision/locate.js';
 import type { Site } from '../decision/options.js';
+import { hasOneReading, isSpeltAsOnDisk } from '../decision/spelling.js';
 import { folderLocation, targetOfAbsolute, targetOfName } from '../decision/target.js';
 import { forbidden, type Reply, type Request } from './framework.js';
 import type { PluginOptions } from './options.js';
-import { isSpeltAsOnDisk } from './spelling.js';
 
 export type Options = PluginOptions<Request, Reply>;
 
@@ -28,6 +28,11 @@ export interface Place {
   readonly root: string | undefined;
   readonly site: Site;
   readonly checksSpelling: boolean;
+}
+
+/** Under `confine`, a second spelling of a URL counts as missing. */
+export function isMisspelt({ request }: Reply, { confine }: Options): boolean {
+  return Boolean(confine) && !hasOneReading(originalUrlOf(request.raw));
 }
 
 export function redirectToFolder(reply: Reply): void {
@@ -44,6 +49,14 @@ function headOf(reply: Reply): Head {
   };
 }
 
+/** @fastify/static takes `*` for gzip, and sends any encoding that is accepted before none. */
+function queryOf({ raw }: Request, { preCompressed }: Options): Query {
+  const accepted = preCompressed && raw.headers['accept-encoding'];
+  if (!accepted || !/\*|identity/i.test(accepted)) return raw;
+  const encodings = accepted.replaceAll('*', 'gzip').replace(/identity[^,]*/gi, '');
+  return { method: raw.method, headers: { ...raw.headers, 'accept-encoding': encodings } };
+}
+
 /** An index or an extension may have led to another file than the one that was allowed. */
 function isAllowed(
   reply: Reply,
@@ -57,6 +70,8 @@ function isAllowed(
     root === undefined
       ? path
       : (name.startsWith('/') ? '/' : '') + relative(site.root, path).replaceAll(sep, '/');
+  const folder = `${name}/`;
+  if (final.startsWith(folder) && !allowedPath(folder, root, reply.request)) return false;
   return final === name || allowedPath(final, root, reply.request);
 }
 
@@ -72,17 +87,18 @@ async function sendFound(
   let span: Span | undefined;
   let body: Buffer | Readable | undefined;
   try {
-    if (place.checksSpelling && !(await isSpeltAsOnDisk(place.site.root, name, file)))
+    if (place.checksSpelling && !(await isSpeltAsOnDisk(place.site.root, name, file))) {
+      if (options.confine) return void reply.callNotFound();
       throw forbidden();
+    }
     if (!isAllowed(reply, name, found, place, options)) return void reply.callNotFound();
     if (options.onFile) await options.onFile(file, asset.stats);
 
-    // A page that is sent under another status, such as 404, is sent whole.
-    const isUsual = reply.statusCode === 200;
     const head = new HeadRecord();
-    span = answer(isUsual ? raw : { method: raw.method, headers: {} }, head, found, place.site);
+    head.statusCode = reply.statusCode;
+    span = answer(raw, head, found, place.site);
     body = span && (await bufferOrReadable(found, span, raw, reply.raw));
-    if (isUsual) reply.code(head.statusCode);
+    reply.code(head.statusCode);
     reply.headers(head.headers);
     options.setHeaders?.(reply, file, asset.stats);
   } finally {
@@ -91,7 +107,9 @@ async function sendFound(
   if (options.preCompressed) addVary(headOf(reply), 'accept-encoding');
   // Fastify would give a Buffer a type of its own, and a HEAD without a body the length 0.
   const isAsItIs = body ? place.site.typeOf || !Buffer.isBuffer(body) : raw.method !== 'HEAD';
-  reply.send(isAsItIs ? body : Readable.from(body ? [body] : [], { objectMode: false }));
+  const payload = isAsItIs ? body : Readable.from(body ? [body] : [], { objectMode: false });
+  // An `onSend` hook finds the file there, as on the ReadStream of @fastify/static.
+  reply.send(body ? Object.assign(payload!, { path: file }) : payload);
 }
 
 async function sendFirst(
@@ -107,7 +125,7 @@ async function sendFirst(
     let found: Found | typeof FOLDER;
     try {
       const target = (root === undefined ? targetOfAbsolute : targetOfName)(name, site);
-      found = await find(request.raw, res, target, site, freshMemoryFor(res));
+      found = await find(queryOf(request, options), res, target, site, freshMemoryFor(res));
     } catch (error) {
       if (codeOf(error) === 'ENOENT') continue;
       if (statusOf(error) === 404) break;
