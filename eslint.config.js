@@ -5,7 +5,7 @@ const typescript = require('typescript-eslint');
 /** From the top down. A folder imports only from the rows below its own. */
 const LAYERS = [
   ['cli'],
-  ['serve'],
+  ['serve', 'glob'],
   ['front'],
   ['batch', 'promises', 'callbacks'],
   ['calls'],
@@ -14,8 +14,8 @@ const LAYERS = [
   ['host'],
   ['support'],
 ];
-/** These two are bundled apart, and reach the pool through an entry point that they share. */
-const BUNDLED_APART = ['cli', 'serve'];
+/** These are bundled apart, and reach the pool through an entry point that they share. */
+const BUNDLED_APART = ['cli', 'serve', 'glob'];
 
 const layering = LAYERS.flatMap((row, depth) =>
   row.map((folder) => {

@@ -15,7 +15,7 @@ module.exports = {
   maxWorkers: 2,
   projects: [
     project('native', 'use-native', ['**']),
-    project('node back end', 'use-node', ['batch', 'serve']),
+    project('node back end', 'use-node', ['batch', 'glob', 'serve']),
     project('one page, one thread', 'use-tiny-area', ['batch']),
   ],
 };

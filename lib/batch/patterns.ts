@@ -10,6 +10,8 @@ const MAX_EXPANDED_LENGTH = 65536;
 const PART = /\\[^]|\[[!^]?(?:\\[^]|[^\\])(?:\\[^]|[^\\\]])*\]|[^\\[{},]+|[^]/g;
 const CLASS = /^\[./s;
 
+const ELSEWHERE = ". For tinyglobby's patterns, use batchfs/glob";
+
 const BRACE_FAULTS: Record<Exclude<BraceFault, 'too many'>, string> = {
   unbalanced: "a pattern whose braces are closed: write '\\{' and '\\}' for the letters",
   'no comma':
@@ -41,10 +43,10 @@ function expand(pattern: unknown, name: string): string[] {
   if (pattern.includes('\0')) throw invalidValue(name, 'a pattern without null bytes', pattern);
   const parts = pattern.match(PART) ?? [];
   const fault = faultOf(parts);
-  if (fault) throw invalidValue(name, fault, pattern);
+  if (fault) throw invalidValue(name, fault + ELSEWHERE, pattern);
   const alternatives = expandBraces(parts, MAX_ALTERNATIVES);
   if (typeof alternatives === 'string' && alternatives !== 'too many')
-    throw invalidValue(name, BRACE_FAULTS[alternatives], pattern);
+    throw invalidValue(name, BRACE_FAULTS[alternatives] + ELSEWHERE, pattern);
   if (alternatives === 'too many' || alternatives.join('').length > MAX_EXPANDED_LENGTH) {
     const limits = `${MAX_ALTERNATIVES} alternatives, of ${MAX_EXPANDED_LENGTH} characters in all`;
     throw outOfRange(name, `a pattern whose braces give at most ${limits}`, pattern);
@@ -59,7 +61,7 @@ function expand(pattern: unknown, name: string): string[] {
     ) {
       const expected =
         "a pattern for paths below the root, such as 'src/**': it cannot be empty, begin with '/' or hold '..'";
-      throw invalidValue(name, expected, pattern);
+      throw invalidValue(name, expected + ELSEWHERE, pattern);
     }
     return names.join('/') + (alternative.endsWith('/') ? '/' : '');
   });

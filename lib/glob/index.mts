@@ -1,1 +1,2 @@
-export {};
+export type * from './index.js';
+export { convertPathToPattern, escapePath, glob, globSync, isDynamicPattern } from './index.js';

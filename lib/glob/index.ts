@@ -1,1 +1,32 @@
-export {};
+// batchfs/glob: tinyglobby's functions, with its options and its results.
+import { finish, finishSync } from '../backend/node/steps.js';
+import { asyncFiles, syncFiles } from './files.js';
+import { type GlobOptions, readQuery } from './options.js';
+import { search } from './search.js';
+
+export type { FileSystemAdapter, GlobOptions } from './options.js';
+export { convertPathToPattern, escapePath, isDynamicPattern } from './syntax.js';
+
+/** Gives the paths that match, depth first, and each folder's names by their bytes. */
+export function glob(
+  patterns: string | readonly string[],
+  options?: Omit<GlobOptions, 'patterns'>,
+): Promise<string[]>;
+/** @deprecated Give the patterns as the first argument. */
+export function glob(options: GlobOptions): Promise<string[]>;
+export async function glob(first: unknown, second?: unknown): Promise<string[]> {
+  const query = readQuery(first, second);
+  return await finish(search(query, asyncFiles(query.fs)));
+}
+
+/** `glob`, while the calling thread works and waits. */
+export function globSync(
+  patterns: string | readonly string[],
+  options?: Omit<GlobOptions, 'patterns'>,
+): string[];
+/** @deprecated Give the patterns as the first argument. */
+export function globSync(options: GlobOptions): string[];
+export function globSync(first: unknown, second?: unknown): string[] {
+  const query = readQuery(first, second);
+  return finishSync(search(query, syncFiles(query.fs)));
+}

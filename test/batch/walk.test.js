@@ -157,16 +157,16 @@ describe.each(Object.entries(FORMS))('%s', (_, find) => {
   });
 
   test.each([
-    [{ include: '!*.js' }, /options.include.*put it in 'exclude'/],
+    [{ include: '!*.js' }, /options.include.*put it in 'exclude'.*use batchfs\/glob/],
     [{ exclude: ['a', '+(a|b)'] }, /options.exclude\[1\].*write '\{a,b\}'/],
     [{ include: '(a|b).js' }, /write '\{a,b\}'/],
-    [{ include: '{1..3}' }, /write '\{1,2,3\}'/],
+    [{ include: '{1..3}' }, /write '\{1,2,3\}'.*use batchfs\/glob/],
     [{ include: '{a,b' }, /braces are closed/],
     [{ include: '[a' }, /brackets are closed/],
     [{ include: '[[:digit:]]' }, /such as '\[0-9\]'/],
     [{ include: 'a\\' }, /backslash/],
     [{ include: '/a' }, /below the root/],
-    [{ include: '../a' }, /below the root/],
+    [{ include: '../a' }, /below the root.*use batchfs\/glob/],
     [{ include: '' }, /cannot be empty/],
     [{ include: 'a\0' }, /null bytes/],
     [{ include: /a/ }, /a pattern, or an array/],

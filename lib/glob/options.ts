@@ -1,0 +1,143 @@
+// Reading the arguments of a glob, all before any I/O.
+import type * as Fs from 'node:fs';
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+import { invalidType, invalidValue } from '../support/errors.js';
+import { IS_WINDOWS } from './syntax.js';
+
+const FS_FUNCTIONS = [
+  'readdir',
+  'readdirSync',
+  'realpath',
+  'realpathSync',
+  'stat',
+  'statSync',
+] as const;
+
+export type FileSystemAdapter = Partial<Pick<typeof Fs, (typeof FS_FUNCTIONS)[number]>>;
+
+export interface GlobOptions {
+  /** Give absolute paths, not paths from `cwd`. Default: false. */
+  absolute?: boolean | undefined;
+  /** Read `{a,b}` and `{1..9}` as alternatives. Default: true. */
+  braceExpansion?: boolean | undefined;
+  /** Default: true. */
+  caseSensitiveMatch?: boolean | undefined;
+  /** The folder from which patterns and results start. Default: the working folder. */
+  cwd?: string | URL | undefined;
+  /** Log the patterns as they were understood, and where each walk starts. Default: false. */
+  debug?: boolean | undefined;
+  /** How many levels of folders below `cwd` are searched. Default: all. */
+  deep?: number | undefined;
+  /** Let wildcards match a leading dot. Default: false. */
+  dot?: boolean | undefined;
+  /** Let a pattern that matches a folder match all inside it. Default: true. */
+  expandDirectories?: boolean | undefined;
+  /** Read `+(a|b)` and its kin as groups. Default: true. */
+  extglob?: boolean | undefined;
+  /** If false, links are neither given nor entered. Default: true. */
+  followSymbolicLinks?: boolean | undefined;
+  /** Functions to call in place of those of `node:fs`. The pool is then not used. */
+  fs?: FileSystemAdapter | undefined;
+  /** If false, `**` means `*`. Default: true. */
+  globstar?: boolean | undefined;
+  /** What matches these is not given, and a folder that matches is not entered. */
+  ignore?: string | readonly string[] | undefined;
+  /** Give folders and no files, whatever `onlyFiles` says. Default: false. */
+  onlyDirectories?: boolean | undefined;
+  /** If false, folders are given too. Default: true. */
+  onlyFiles?: boolean | undefined;
+  /** @deprecated Give the patterns as the first argument. */
+  patterns?: string | readonly string[] | undefined;
+  /** Ends the search early. The call then gives what it has, and does not fail. */
+  signal?: AbortSignal | undefined;
+}
+
+/** The options, checked and with their defaults. */
+export interface Query {
+  readonly patterns: readonly string[];
+  readonly ignore: readonly string[];
+  /** Absolute, with slashes. */
+  readonly cwd: string;
+  readonly deep: number;
+  readonly absolute: boolean;
+  readonly debug: boolean;
+  readonly expandsFolders: boolean;
+  readonly followsLinks: boolean;
+  readonly givesFiles: boolean;
+  readonly givesFolders: boolean;
+  /** picomatch's options. */
+  readonly syntax: Record<
+    'dot' | 'nobrace' | 'nocase' | 'noextglob' | 'noglobstar' | 'posix' | 'windows',
+    boolean
+  >;
+  readonly fs: FileSystemAdapter | undefined;
+  readonly signal: AbortSignal | undefined;
+}
+
+/** An empty place in a list, such as `isCi && 'dist'` leaves, is passed over. */
+function readPatterns(value: unknown, name: string): string[] {
+  const patterns = (Array.isArray(value) ? (value as unknown[]) : [value]).filter(Boolean);
+  if (patterns.every((pattern) => typeof pattern === 'string')) return patterns;
+  throw invalidType(name, 'a pattern, or an array of them', value);
+}
+
+function readCwd(cwd: unknown): string {
+  const isUrl = typeof cwd === 'object' && cwd !== null && 'href' in cwd;
+  const path = isUrl ? fileURLToPath(cwd as URL) : cwd || process.cwd();
+  if (typeof path !== 'string') throw invalidType('options.cwd', 'a string or a URL', cwd);
+  return IS_WINDOWS ? resolve(path).replaceAll('\\', '/') : resolve(path);
+}
+
+function readDeep(deep: unknown = Infinity): number {
+  const levels = Math.round(Number(deep));
+  if (Number.isNaN(levels)) throw invalidType('options.deep', 'a number', deep);
+  return levels;
+}
+
+function readFs(fs: FileSystemAdapter | undefined): FileSystemAdapter | undefined {
+  for (const name of FS_FUNCTIONS) {
+    if (fs?.[name] && typeof fs[name] !== 'function')
+      throw invalidType(`options.fs.${name}`, 'a function', fs[name]);
+  }
+  return fs || undefined;
+}
+
+export function readQuery(first: unknown, second: unknown): Query {
+  const hasPatternsFirst = typeof first === 'string' || Array.isArray(first);
+  if (!hasPatternsFirst && (typeof first !== 'object' || first === null))
+    throw invalidType('patterns', 'a pattern, or an array of them', first);
+  const { patterns: twice } = (second ?? {}) as GlobOptions;
+  if (first && twice)
+    throw invalidValue('options.patterns', 'left out when the first argument gives them', twice);
+
+  const options: GlobOptions = { ...((hasPatternsFirst ? second : first) as GlobOptions) };
+  const { caseSensitiveMatch = true, expandDirectories = true, onlyFiles = true } = options;
+  const { followSymbolicLinks = true, onlyDirectories, signal } = options;
+  if (signal && typeof signal.addEventListener !== 'function')
+    throw invalidType('options.signal', 'an AbortSignal', signal);
+  return {
+    patterns: readPatterns(hasPatternsFirst ? first : (options.patterns ?? '**/*'), 'patterns'),
+    ignore: readPatterns(options.ignore, 'options.ignore'),
+    cwd: readCwd(options.cwd),
+    deep: readDeep(options.deep),
+    absolute: Boolean(options.absolute),
+    debug: Boolean(options.debug),
+    expandsFolders: expandDirectories,
+    followsLinks: followSymbolicLinks,
+    givesFiles: !onlyDirectories,
+    givesFolders: onlyDirectories || !onlyFiles,
+    syntax: {
+      dot: Boolean(options.dot),
+      nobrace: options.braceExpansion === false,
+      nocase: !caseSensitiveMatch,
+      noextglob: options.extglob === false,
+      noglobstar: options.globstar === false,
+      posix: true,
+      windows: IS_WINDOWS,
+    },
+    fs: readFs(options.fs),
+    signal: signal || undefined,
+  };
+}
