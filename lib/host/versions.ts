@@ -13,11 +13,8 @@ export const walksBreadthFirst: boolean = isFrom(26, 9);
 /** In a folder that cp has made, a link to `..`, `.` or `x/` gets a target that ends in a slash. */
 export const keepsSlashInCopiedLinks: boolean = isFrom(26, 9);
 
-/** Before, the recursive `fs.readdir` calls back before it returns. */
+/** In earlier versions, the recursive `fs.readdir` calls back before it returns. */
 export const walksAsynchronously: boolean = isFrom(22, 13);
-
-/** The results of `glob` changed from one release to the next before these. */
-export const hasSettledGlob: boolean = minor >= ({ 22: 22, 24: 16, 26: 10 }[major] ?? Infinity);
 
 /** For when `statSync` cannot be asked. */
 export const statExcusesNotADirectory: boolean = major >= 22;

@@ -8,6 +8,11 @@ const { plantTree, seeded } = require('../support/random.js');
 const { FIFO, linkTo, scratch, times } = require('../support/scratch.js');
 
 const SEEDS = Number(process.env.TEST_SEEDS ?? 12);
+/** On the Nodes that CI installs, the pool must be used. On others it may be. */
+const IS_CI_NODE = fs
+  .readFileSync(require.resolve('../../scripts/programs.js'), 'utf8')
+  .includes(`'nodejs=${process.versions.node}'`);
+const testOnCiNode = IS_CI_NODE ? test : test.skip;
 const NAMES = [
   'a',
   'b',
@@ -89,7 +94,7 @@ if (fs.glob === undefined) {
         const call = [patterns, options];
         pooled += await expectSame(call, random.pick(FACES), ...call);
       }
-      expect(pooled).toBeGreaterThan(40);
+      if (IS_CI_NODE || pooled > 0) expect(pooled).toBeGreaterThan(40);
     },
   );
 
@@ -142,7 +147,37 @@ if (fs.glob === undefined) {
     expect(batchfs.poolStatus().submitted - before).toBeLessThan(10);
   });
 
-  test("runs on the pool under register, while libuv's threads are blocked", async () => {
+  test('reads each folder once, however many results come before it', async () => {
+    const names = times(40, (index) => `packages/${index}/package.json`);
+    const cwd = scratch(Object.fromEntries([...names, 'assets/a'].map((name) => [name, ''])))();
+    const before = batchfs.poolStatus().submitted;
+    expect(await collect(batchfs.glob('**/package.json', { cwd }))).toHaveLength(40);
+    // The root's status, and the listings of 43 folders. Each package.json is found in its listing.
+    expect(batchfs.poolStatus().submitted - before).toBeLessThanOrEqual(44);
+  });
+
+  test.each(['internal/fs/glob', 'internal/deps/minimatch/index'])(
+    'is left to a Node whose %s differs by one letter',
+    async (module) => {
+      const alter = `const { binding } = process;
+        const texts = { ...binding('natives') };
+        texts['${module}'] = texts['${module}'].replace('&&', '&|');
+        process.binding = (name) => (name === 'natives' ? texts : binding(name));`;
+      const cwd = scratch({ 'a/.env': '', 'alter.js': alter })();
+      const seen = await inChild(
+        async ({ batchfs }) => {
+          const found = await Array.fromAsync(batchfs.glob('*/.env'));
+          await batchfs.stat('a');
+          return [found, batchfs.poolStatus().submitted];
+        },
+        {},
+        { cwd, flags: ['--no-deprecation', '--require', `${cwd}/alter.js`] },
+      );
+      expect(seen).toEqual([['a/.env'], 1]);
+    },
+  );
+
+  testOnCiNode("runs on the pool under register, while libuv's threads are blocked", async () => {
     const cwd = scratch({ 'a/b.js': '', fifo: FIFO })();
     const found = await inChild(
       async ({ blockLibuv, fs, cwd }) => {

@@ -28,11 +28,6 @@ export interface Style {
   itself(folder: Folder): unknown;
 }
 
-export interface Contents {
-  readonly results: unknown[];
-  readonly below: Folder[];
-}
-
 export class Folder {
   /** What precedes a name here: in a result, and for the system. */
   readonly prefix: string;
@@ -40,7 +35,9 @@ export class Folder {
   progress: Progress[] = [];
   /** It is a result of the folder above. */
   isGiven = false;
-  contents: Contents | undefined = undefined;
+  /** These two are empty until it has been examined. */
+  readonly results: unknown[] = [];
+  below: Folder[] = [];
 
   constructor(
     readonly path: string,
@@ -65,10 +62,9 @@ export class Folder {
     listing: Listing<string> | undefined,
     lookUp: (name: string) => Stats | undefined,
     style: Style,
-  ): Contents {
+  ): void {
     const { names = [], types = [] } = listing ?? {};
-    const { exclude } = this;
-    const results: unknown[] = [];
+    const { exclude, results } = this;
     const given = new Set<string>();
     const below = new Map<string, Folder>();
     let [isListed, isGiven] = [false, this.isGiven];
@@ -113,7 +109,7 @@ export class Folder {
       folder.isGiven = given.has(name);
       if (typeof folder.kind !== 'number') folder.kind = find(name);
     }
-    return { results, below: [...below.values()] };
+    this.below = [...below.values()];
   }
 
   private isOpenTo({ places, halted }: Progress): boolean {

@@ -12,10 +12,9 @@ import { knownOptions } from '../options.js';
 import { Folder, type Kind, type Style } from './folder.js';
 import { alternativesOf } from './patterns.js';
 import { withoutOverlaps } from './progress.js';
-import { lstatAll, Search } from './search.js';
+import { inNodesOrder, lstatAll, read } from './search.js';
 
 const OPTIONS = ['cwd', 'exclude', 'withFileTypes'];
-const MOST_FOLDERS_AHEAD = 1024;
 
 interface Query {
   readonly top: Folder;
@@ -72,27 +71,24 @@ function direntsBy(direntOfStats: DirentOfStats): Style {
   };
 }
 
-async function begin({ top, withFileTypes }: Query, ask: AskNode): Promise<Search> {
+async function begin({ top, withFileTypes }: Query, ask: AskNode): Promise<Style> {
   [top.kind] = await lstatAll([top.fullPath]);
-  return new Search(top, withFileTypes ? direntsBy(await learnDirentOfStats(ask)) : PATHS);
+  return withFileTypes ? direntsBy(await learnDirentOfStats(ask)) : PATHS;
 }
 
+/** Nobody sees a result before the end, so each level of the tree is read as one batch. */
 async function findAll(query: Query, ask: AskNode): Promise<unknown[]> {
-  const search = await begin(query, ask);
-  const found: unknown[] = [];
-  await search.readAhead(Infinity);
-  for (let results; (results = search.take());) for (const result of results) found.push(result);
-  return found;
+  const style = await begin(query, ask);
+  for (let level = [query.top]; level.length > 0; level = level.flatMap(({ below }) => below))
+    await read(level, style);
+  return [...inNodesOrder(query.top)].flatMap(({ results }) => results);
 }
 
 export function globAll(ask: AskNode): Handler {
   return (reply, patterns, options) => forward(findAll(check(patterns, options), ask), reply);
 }
 
-/**
- * Node reads a folder only when its turn has come, so a loop may remove or rename what it is given.
- * So nothing that was read before a result is used after it, and we read ahead only while none come.
- */
+/** As in Node, a folder is read only in its turn, since a loop may remove or rename what it is given. */
 export function globEach(
   own: AnyFunction,
 ): (patterns: unknown, options: unknown) => AsyncGenerator<unknown> {
@@ -107,18 +103,10 @@ export function globEach(
       if (!isFailedCheck(error)) throw error;
       return void (yield* own(patterns, options) as AsyncIterable<unknown>);
     }
-    const search = await begin(query, ask);
-    for (let barren = 0; !search.isDone;) {
-      const results = search.take();
-      if (results === undefined) {
-        await search.readAhead(Math.min(1 + (barren >> 2), MOST_FOLDERS_AHEAD));
-      } else if (results.length === 0) {
-        barren++;
-      } else {
-        for (const result of results) yield result;
-        search.forget();
-        barren = 0;
-      }
+    const style = await begin(query, ask);
+    for (const folder of inNodesOrder(query.top)) {
+      await read([folder], style);
+      for (const result of folder.results) yield result;
     }
   };
 }

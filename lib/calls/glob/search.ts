@@ -1,4 +1,4 @@
-// Goes through the folders of a `glob` in Node's order, and reads many of them in one batch.
+// Reads the folders of a `glob`, many of them in one batch.
 import type { Stats } from 'node:fs';
 
 import type { Result } from '../../area/result.js';
@@ -30,7 +30,7 @@ async function readAll<T>(
     } catch (error) {
       if (!isExcused((error as NodeJS.ErrnoException).errno)) throw error;
     }
-  } else {
+  } else if (paths.length > 1) {
     const plan = { name, args, paths, decode, signal: undefined, excuses: isExcused };
     await runBatch(plan, { values, fail, ended: ignore });
   }
@@ -42,69 +42,33 @@ export function lstatAll(paths: string[]): Promise<(Stats | undefined)[]> {
   return readAll('stat', [0, 0], paths);
 }
 
-export class Search {
-  /** The next is the last. */
-  private readonly stack: Folder[];
-  private unreadBelow = 0;
+/** Gives each folder its contents. */
+export async function read(folders: Folder[], style: Style): Promise<void> {
+  const paths = folders.flatMap(({ fullPrefix, namesToLookUp }) =>
+    namesToLookUp.map((name) => fullPrefix + name),
+  );
+  const statuses = await lstatAll(paths);
+  const found = new Map(paths.map((path, index) => [path, statuses[index]]));
+  const examine = (folder: Folder, listing?: Listing<string>): void =>
+    folder.examine(listing, (name) => found.get(folder.fullPrefix + name), style);
+  const listed = folders.filter(({ needsListing }) => needsListing);
+  const unexamined = new Set(folders);
+  await readAll(
+    'list',
+    [],
+    listed.map(({ fullPath }) => fullPath),
+    (row, index) => {
+      examine(listed[index], decodeListing(row, 'utf8') as Listing<string>);
+      unexamined.delete(listed[index]);
+    },
+  );
+  for (const folder of unexamined) examine(folder);
+}
 
-  constructor(
-    top: Folder,
-    private readonly style: Style,
-  ) {
-    this.stack = [top];
-  }
-
-  get isDone(): boolean {
-    return this.stack.length === 0;
-  }
-
-  /** The results of the next folder. Undefined if it has not been read. */
-  take(): unknown[] | undefined {
-    const contents = this.stack.at(-1)?.contents;
-    if (contents === undefined) return undefined;
-    this.stack.pop();
-    for (const folder of contents.below) this.stack.push(folder);
-    return contents.results;
-  }
-
-  /** Reads the next folder, and of those that follow it so many in all, level by level. */
-  async readAhead(most: number): Promise<void> {
-    this.unreadBelow = Math.max(Math.min(this.unreadBelow, this.stack.length - most), 0);
-    const unread = (folders: Folder[]): Folder[] =>
-      folders.slice(-most).filter(({ contents }) => !contents);
-    for (let level = unread(this.stack); level.length > 0;) {
-      await this.read(level);
-      most -= level.length;
-      level = most > 0 ? unread(level.flatMap(({ contents }) => contents?.below ?? [])) : [];
-    }
-  }
-
-  /** Has all that was read ahead be read again. */
-  forget(): void {
-    for (const folder of this.stack.slice(this.unreadBelow)) folder.contents = undefined;
-    this.unreadBelow = this.stack.length;
-  }
-
-  private async read(folders: Folder[]): Promise<void> {
-    const paths = folders.flatMap(({ fullPrefix, namesToLookUp }) =>
-      namesToLookUp.map((name) => fullPrefix + name),
-    );
-    const statuses = paths.length > 0 ? await lstatAll(paths) : [];
-    const found = new Map(paths.map((path, index) => [path, statuses[index]]));
-    const examine = (folder: Folder, listing?: Listing<string>): void => {
-      folder.contents = folder.examine(
-        listing,
-        (name) => found.get(folder.fullPrefix + name),
-        this.style,
-      );
-    };
-    const listed = folders.filter(({ needsListing }) => needsListing);
-    await readAll(
-      'list',
-      [],
-      listed.map(({ fullPath }) => fullPath),
-      (row, index) => examine(listed[index], decodeListing(row, 'utf8') as Listing<string>),
-    );
-    for (const folder of folders) if (!folder.contents) examine(folder);
+/** The folders from `top` down, in Node's order. Each must have been read before the next is asked for. */
+export function* inNodesOrder(top: Folder): Generator<Folder> {
+  for (let stack = [top], folder; (folder = stack.pop());) {
+    yield folder;
+    for (const below of folder.below.splice(0)) stack.push(below);
   }
 }
