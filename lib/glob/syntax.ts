@@ -3,9 +3,9 @@ import picomatch from 'picomatch';
 
 export const IS_WINDOWS: boolean = process.platform === 'win32';
 
-/** The letters that a backslash makes plain. */
-const ESCAPABLE = new Set('!()*+?@[]{|}');
-/** The letters that always have a meaning. No name on Windows holds the others. */
+/** The letters that a backslash makes plain. No name on Windows holds "*", "?" or "|". */
+const ESCAPABLE = new Set(IS_WINDOWS ? '!()+@[]{}' : '!()*+?@[]{|}');
+/** The letters that always have a meaning. */
 const SPECIAL = new Set(IS_WINDOWS ? '()[]{}' : '()*?[]{|}');
 
 function isSpecialAt(path: string, at: number): boolean {

@@ -18,6 +18,7 @@ import batchfs, {
   writeBatch,
 } from 'batchfs';
 import fs, { createReadStream, stat } from 'batchfs/fs';
+import { glob, globSync } from 'batchfs/glob';
 import 'batchfs/register';
 import serveStatic, { serveFetch } from 'batchfs/serve';
 
@@ -26,6 +27,7 @@ require('batchfs/register');
 assert.equal(require('batchfs').readBatch, readBatch);
 assert.equal(require('batchfs/serve'), serveStatic);
 assert.equal(require('batchfs/fs'), fs);
+assert.equal(require('batchfs/glob').glob, glob);
 const { submitted } = poolStatus();
 await promises.stat('.');
 assert.equal(poolStatus().submitted > submitted, poolStatus().backend === 'native');
@@ -42,6 +44,8 @@ assert.deepEqual(
 
 const found = await walk(folder, { include: '99*', relative: true });
 assert.deepEqual([found.length, found], [11, walkSync(folder, { include: '99*', relative: true })]);
+assert.deepEqual(await glob('99?([0-9])', { cwd: folder }), found);
+assert.deepEqual(globSync(['99*', '!99'], { cwd: folder }), found.slice(1));
 assert.deepEqual(await hashMany([paths[1]]), [
   createHash('sha256').update(contents[1]).digest('hex'),
 ]);

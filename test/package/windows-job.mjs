@@ -9,6 +9,7 @@ import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 
 import { poolStatus, readBatch, readEach, statMany, writeBatch } from 'batchfs';
+import { convertPathToPattern, glob, globSync } from 'batchfs/glob';
 import 'batchfs/register';
 import serveStatic from 'batchfs/serve';
 
@@ -43,6 +44,13 @@ for await (const { data } of readEach(spellings, 'utf8')) assert.equal(data, 'ne
 assert.equal(await promisify(fs.readFile)(file, 'utf8'), 'new');
 const { message } = await fs.promises.readFile(`${root}\\none`).catch((error) => error);
 await assert.rejects(readBatch([`${root}\\none`]), { message, index: 0 });
+
+assert.equal(convertPathToPattern('C:\\a (x86)\\*.js'), 'C:/a \\(x86\\)/*.js');
+assert.deepEqual(await glob('**', { cwd: root }), ['secret', 'www/sub/é.txt']);
+assert.deepEqual(await glob('../s*', { cwd: `${root}\\www` }), ['../secret']);
+assert.deepEqual(globSync(`${convertPathToPattern(root)}/*/sub`, { absolute: true }), [
+  file.replaceAll('\\', '/'),
+]);
 
 const server = createServer(serveStatic(`${root}\\www`)).listen(0, '127.0.0.1');
 await once(server, 'listening');

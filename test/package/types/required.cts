@@ -4,6 +4,7 @@ import promises = require('node:fs/promises');
 
 import batchfs = require('batchfs');
 import fs = require('batchfs/fs');
+import globs = require('batchfs/glob');
 import register = require('batchfs/register');
 import serveStatic = require('batchfs/serve');
 import fastifyStatic = require('batchfs/serve/fastify');
@@ -13,6 +14,7 @@ import Koa = require('koa');
 
 fs.stat('a', (_, stats: fs.Stats) => stats.size satisfies number);
 fs.createReadStream('a') satisfies fs.ReadStream;
+globs.glob('*', { dot: true } satisfies globs.GlobOptions) satisfies Promise<string[]>;
 register satisfies object;
 batchfs satisfies Omit<typeof promises, 'default'>;
 batchfs.readBatch(['a'], 'utf8') satisfies Promise<string[]>;
