@@ -125,6 +125,16 @@ test('a repository inside another has only its own rules', async () => {
   expect(inner).toContain('a.log');
 });
 
+test("only the rules are read, and not git's index or settings", async () => {
+  const at = repository({ '.gitignore': '*.log', 'tracked.log': '', 'A.LOG': '', mine: 'mine' });
+  git(at(), 'add', '--force', 'tracked.log');
+  git(at(), 'config', 'core.ignoreCase', 'true');
+  git(at(), 'config', 'core.excludesFile', at('mine'));
+  const listed = git(at(), 'ls-files', '--cached', '--others', '--exclude-standard');
+  expect(listed).toBe('.gitignore\ntracked.log\n');
+  expect(await walk(at(), OPTIONS)).toEqual(['.gitignore', 'A.LOG', 'mine']);
+});
+
 test('outside a repository, the rules count from the root down', async () => {
   const at = scratch({
     '.gitignore': 'a',

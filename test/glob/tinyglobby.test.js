@@ -146,3 +146,20 @@ test('isDynamicPattern takes any pattern for dynamic if case is ignored', () => 
   for (const caseSensitiveMatch of [true, false])
     expect(ours.isDynamicPattern('a', { caseSensitiveMatch })).toBe(!caseSensitiveMatch);
 });
+
+test('shares the surprises that the docs list', async () => {
+  const at = scratch({
+    '.github/a': '',
+    'dist/a': '',
+    'ui/kit': linkTo('../ui-kit'),
+    'ui/a': '',
+    'ui-kit/b': '',
+    'app/ui': linkTo('../ui'),
+  });
+  const cwd = at('app');
+  expect(await expectSame('**', { cwd, onlyFiles: false })).toEqual(['ui/a']);
+  expect(await expectSame('**/.github/**', { cwd: at() })).toEqual([]);
+  expect(await expectSame('../dist', { cwd, ignore: '**/dist' })).toEqual(['../dist/a']);
+  expect(await expectSame('../dist', { cwd, ignore: '../**/dist' })).toEqual([]);
+  expect(await expectSame('dist', { cwd: at(), ignore: ['dist/*', '!dist/a'] })).toEqual([]);
+});
