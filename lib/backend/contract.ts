@@ -112,6 +112,11 @@ export interface OpenAsset {
   read(position: number, target: Buffer): Promise<number>;
   /** The same, into memory that is the caller's to keep. */
   piece(position: number, length: number): Promise<Buffer>;
+  /**
+   * Sends as much as the socket has room for, and returns the count. Undefined if that fails or
+   * cannot be done. The caller may close the socket as soon as this has been called.
+   */
+  sendTo?(socket: number, position: number, length: number): Promise<number | undefined>;
   close(): Promise<void>;
 }
 

@@ -20,7 +20,7 @@ OPERATION(hash_file,     (Call&, size_t algorithm),                1, kBytes,   
 
 // files/send.cc
 OPERATION(copy_socket,   (Call&, int socket),                      0, kCount,      kReads)
-OPERATION(send_file,     (Call&, int socket, int64_t position, size_t length),
+OPERATION(send_file,     (Call&, int socket_copy, int64_t position, size_t length),
                                                                    0, kCount,      kReads)
 
 // files/open.cc

@@ -14,8 +14,8 @@ import {
   identityOf,
   withDigest,
 } from '../digests.js';
-import { OpenFile } from './open-file.js';
 import { NO_DESCRIPTOR, request } from './request.js';
+import { SendableFile } from './send.js';
 
 const NO_ROOT = -1;
 const NOT_ON_POOL = -1;
@@ -31,7 +31,7 @@ function decodeAsset(result: Result, prefetch: Prefetch): Asset {
   const answer = lent ?? result.ownBytes();
   answer.copy(recordBytes);
   const content = result.detail
-    ? new OpenFile(result.ret)
+    ? new SendableFile(result.ret)
     : answer.subarray(recordBytes.length, length);
   return { stats: statsAt(record, 0), content };
 }
@@ -43,7 +43,7 @@ function hashOnPool(asset: Asset): Promise<string> {
   const { stats, content } = asset;
   const [fd, size, data] = Buffer.isBuffer(content)
     ? [NO_DESCRIPTOR, 0, new CallerBytes(content)]
-    : [(content as OpenFile).fd, stats.size, undefined];
+    : [(content as SendableFile).fd, stats.size, undefined];
   return ask((reply) =>
     request(reply, 'hash_asset', fd, [algorithm(), size], { data, format: DIGEST_ENCODING }),
   );

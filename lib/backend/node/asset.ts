@@ -5,6 +5,7 @@ import { promiseHolder } from '../../host/modules.js';
 import { Buffer } from '../../support/builtins.js';
 import { codeOf, ignore } from '../../support/errors.js';
 import { O_NOCTTY, O_NONBLOCK, O_RDONLY } from '../../support/flags.js';
+import { lazy } from '../../support/lazy.js';
 import type { Path } from '../../support/path-text.js';
 import type { Asset, AssetChecks, OpenAsset, Prefetch } from '../contract.js';
 import { hashInChunks, identityOf, withDigest } from '../digests.js';
@@ -34,7 +35,7 @@ function contentOf(file: File): OpenAsset {
       const target = Buffer.allocUnsafeSlow(length);
       return target.subarray(0, await read(position, target));
     },
-    close: () => finish(file.close()),
+    close: lazy(() => finish(file.close())),
   };
 }
 

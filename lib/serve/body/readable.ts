@@ -5,24 +5,24 @@ import { Readable } from 'node:stream';
 import type { Span } from '../decision/answer.js';
 import type { Found } from '../decision/locate.js';
 import { chunkBytesFor } from './chunks.js';
-import { bodyOf, Pieces } from './pieces.js';
+import { bodyOf, Pump } from './pump.js';
 import { onSocketClose } from './socket.js';
 
 /** It ends with the response, even if a hook has put another body in its place. */
-function readable(pieces: Pieces, req: IncomingMessage, res: ServerResponse): Readable {
+function readable(pump: Pump, req: IncomingMessage, res: ServerResponse): Readable {
   const stream: Readable = new Readable({
     // Nothing is read ahead, so a slow client holds one piece.
     highWaterMark: 0,
     read(): void {
-      if (pieces.isDone) return void stream.push(null);
-      pieces.next(chunkBytesFor(res)).then(
+      if (pump.isDone) return void stream.push(null);
+      pump.next(chunkBytesFor(res)).then(
         (piece) => stream.push(piece),
         (error: Error) => stream.destroy(error),
       );
     },
     destroy(error, callback): void {
       stopWatching?.();
-      pieces.close();
+      pump.close();
       callback(error);
     },
   });
@@ -41,6 +41,6 @@ export function bufferOrReadable(
   res: ServerResponse,
 ): Buffer | Promise<Buffer> | Readable {
   return bodyOf(found, span, chunkBytesFor(res), (file) =>
-    readable(new Pieces(file, span), req, res),
+    readable(new Pump(file, span), req, res),
   );
 }

@@ -1,19 +1,28 @@
 // Writes a file's bytes to a ServerResponse, never faster than the client takes them.
 import { Buffer } from 'node:buffer';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
 
-import type { Asset, OpenAsset } from '../../backend/contract.js';
+import { type Asset, CHUNK_BYTES } from '../../backend/contract.js';
+import { descriptorOf, isBare, noteActivity } from '../../host/socket.js';
 import { Wakeup } from '../../support/concurrency.js';
 import type { Span } from '../decision/answer.js';
 import { asHttpError } from '../decision/errors.js';
 import { borrowChunk, chunkBytesFor, isPlain, isQueued, partOf, returnChunkOf } from './chunks.js';
+import { Pump, IncompleteBody } from './pump.js';
 import { onSocketClose } from './socket.js';
+
+/** The most for one sendfile, so that an abort or an exit is noticed soon. */
+const SENDFILE_BYTES = 4 * 1024 * 1024;
+/**
+ * Node still writes a chunk of this size before each run of sendfile. The first carries the head and
+ * waits for the response's turn. The others have Node, and no thread, wait for a full socket.
+ */
+const PACING_BYTES = 16 * 1024;
 
 /** So that a response that lacks bytes never looks complete. HTTP/2 needs an error to say so. */
 export function cutOff(req: IncomingMessage, res: ServerResponse): void {
-  res.destroy(
-    req.httpVersionMajor >= 2 ? new Error('The file could not be sent whole') : undefined,
-  );
+  res.destroy(req.httpVersionMajor >= 2 ? new IncompleteBody() : undefined);
 }
 
 /** Whoever has replaced a response's methods gets what a pipe would give: `write`, then a bare `end`. */
@@ -27,53 +36,90 @@ function finish(req: IncomingMessage, res: ServerResponse, bytes: Buffer): void 
   }
 }
 
-async function stream(
-  req: IncomingMessage,
-  res: ServerResponse,
-  file: OpenAsset,
-  { start, end }: Span,
-): Promise<void> {
-  const socket = req.socket as IncomingMessage['socket'] | undefined;
-  let isClosed = false;
-  let hasRoom: boolean;
-  const isOver = (): boolean => isClosed || socket?.destroyed === true || res.writableEnded;
-  const news = new Wakeup();
-  const onRoom = (): void => {
-    hasRoom = true;
-    news.notify();
-  };
-  const onClose = (): void => {
-    isClosed = true;
-    news.notify();
-  };
-  const mayReuse = isPlain(req, res);
-  let reused: Buffer | undefined;
-  const stopWatching = onSocketClose(socket, onClose);
-  res.on('close', onClose);
-  // Added once and left, because compression middleware moves it out of our reach.
-  if (!mayReuse) res.on('drain', onRoom);
-  try {
-    for (let at = start; !isOver();) {
-      const length = Math.min(end - at, chunkBytesFor(res));
-      if (mayReuse && !isQueued(res)) reused ??= borrowChunk();
-      const chunk = reused?.subarray(0, length) ?? Buffer.allocUnsafeSlow(length);
-      const count = await file.read(at, chunk);
-      if (isOver()) break;
-      if (count < length) return cutOff(req, res);
-      if ((at += length) === end) return finish(req, res, chunk);
-      hasRoom = false;
-      // A chunk that is reused must be waited for, even if the socket has room for more.
-      if (mayReuse) res.write(chunk, onRoom);
-      else if ((res.write(chunk) as unknown) !== false) hasRoom = true;
-      while (!hasRoom && !isOver()) await news.wait();
-    }
-  } catch (error) {
-    if (res.headersSent) return cutOff(req, res);
-    res.removeHeader('Content-Encoding');
-    throw asHttpError(error);
-  } finally {
-    stopWatching?.();
+/** A body on its way from a pump to a response. */
+class Transfer {
+  private readonly socket: Socket | undefined;
+  /** See `isPlain`. Each chunk is then waited for, even if the socket has room for more. */
+  private readonly isPlain: boolean;
+  private usesSendfile: boolean;
+  private reused: Buffer | undefined;
+  private state: 'ready' | 'full' | 'closed' = 'ready';
+  private readonly news = new Wakeup();
+
+  constructor(
+    private readonly req: IncomingMessage,
+    private readonly res: ServerResponse,
+    private readonly pump: Pump,
+  ) {
+    this.socket = req.socket;
+    this.isPlain = isPlain(req, res);
+    this.usesSendfile =
+      this.isPlain && pump.canSend && pump.bytesLeft > CHUNK_BYTES && isBare(res, this.socket);
   }
+
+  async run(): Promise<void> {
+    const { req, res, pump } = this;
+    const stopWatching = onSocketClose(this.socket, this.onClose);
+    res.on('close', this.onClose);
+    // Added once and left, because compression middleware moves it out of our reach.
+    if (!this.isPlain) res.on('drain', this.onRoom);
+    try {
+      while (!this.isOver) {
+        const chunk = await this.nextChunk();
+        if (this.isOver) return;
+        if (pump.isDone) return finish(req, res, chunk);
+        this.write(chunk);
+        while (this.state === 'full' && !this.isOver) await this.news.wait();
+        if (this.usesSendfile) await this.sendWhileRoom();
+        if (pump.isDone && !this.isOver) return void res.end();
+      }
+    } catch (error) {
+      if (res.headersSent || error instanceof IncompleteBody) return cutOff(req, res);
+      res.removeHeader('Content-Encoding');
+      throw asHttpError(error);
+    } finally {
+      stopWatching?.();
+      pump.close();
+    }
+  }
+
+  private get isOver(): boolean {
+    return this.state === 'closed' || this.socket?.destroyed === true || this.res.writableEnded;
+  }
+
+  private nextChunk(): Promise<Buffer> {
+    if (this.usesSendfile) return this.pump.next(PACING_BYTES);
+    if (this.isPlain && !isQueued(this.res)) this.reused ??= borrowChunk();
+    return this.pump.next(chunkBytesFor(this.res), this.reused);
+  }
+
+  private write(chunk: Buffer): void {
+    this.state = 'full';
+    if (this.isPlain) this.res.write(chunk, this.onRoom);
+    else if ((this.res.write(chunk) as unknown) !== false) this.onRoom();
+  }
+
+  /** After any error, Node gets the rest of the body, and so meets and reports that error itself. */
+  private async sendWhileRoom(): Promise<void> {
+    const { res, pump } = this;
+    let count: number | undefined = SENDFILE_BYTES;
+    while (count === SENDFILE_BYTES && !pump.isDone && !this.isOver) {
+      const fd = descriptorOf(res);
+      count = fd === undefined ? undefined : await pump.sendTo(fd, SENDFILE_BYTES);
+      if (count) noteActivity(this.socket!);
+    }
+    this.usesSendfile = count !== undefined;
+  }
+
+  private readonly onRoom = (): void => {
+    if (this.state === 'full') this.state = 'ready';
+    this.news.notify();
+  };
+
+  private readonly onClose = (): void => {
+    this.state = 'closed';
+    this.news.notify();
+  };
 }
 
 export function sendBody(
@@ -82,7 +128,7 @@ export function sendBody(
   content: Asset['content'],
   span: Span,
 ): Promise<void> | undefined {
-  if (!Buffer.isBuffer(content)) return stream(req, res, content, span);
+  if (!Buffer.isBuffer(content)) return new Transfer(req, res, new Pump(content, span)).run();
   const part = partOf(content, span);
   if (part === undefined) cutOff(req, res);
   else finish(req, res, part);

@@ -8,17 +8,17 @@ import { ignore } from '../../support/errors.js';
 import type { Span } from '../decision/answer.js';
 import { openAsset } from '../decision/backend.js';
 import { discard, type Found } from '../decision/locate.js';
-import { bodyOf, Pieces, type Source } from './pieces.js';
+import { bodyOf, Pump } from './pump.js';
 
 /** A server begins to read well within this. */
 const UNREAD_MS = 100;
 
-const abandoned = new FinalizationRegistry<Pieces>((pieces) => pieces.close());
+const abandoned = new FinalizationRegistry<Pump>((pump) => pump.close());
 
 const identityOf = ({ dev, ino, size, mtimeMs }: Stats): string => [dev, ino, size, mtimeMs].join();
 
 /** Holds no descriptor for long unless it is read. A late reader gets the same file, or an error. */
-class PatientFile implements Source {
+class PatientFile implements OpenAsset {
   private readonly timer: NodeJS.Timeout;
 
   constructor(
@@ -28,9 +28,12 @@ class PatientFile implements Source {
     this.timer = setTimeout(() => void this.close().catch(ignore), UNREAD_MS).unref();
   }
 
+  async read(position: number, target: Buffer): Promise<number> {
+    return await (await this.opened()).read(position, target);
+  }
+
   async piece(position: number, length: number): Promise<Buffer> {
-    clearTimeout(this.timer);
-    return await (this.file ??= await this.reopen()).piece(position, length);
+    return await (await this.opened()).piece(position, length);
   }
 
   async close(): Promise<void> {
@@ -40,27 +43,34 @@ class PatientFile implements Source {
     await file?.close();
   }
 
+  private async opened(): Promise<OpenAsset> {
+    clearTimeout(this.timer);
+    return (this.file ??= await this.reopen());
+  }
+
   private async reopen(): Promise<OpenAsset> {
-    const asset = await openAsset(this.found.file, undefined);
-    const isSame = identityOf(asset.stats) === identityOf(this.found.asset.stats);
+    const { stats, digest } = this.found.asset;
+    // No root is needed: wherever the name leads by now, only the very same file is taken.
+    const asset = await openAsset(this.found.file, undefined, { digest: digest !== undefined });
+    const isSame = identityOf(asset.stats) === identityOf(stats) && asset.digest === digest;
     if (isSame && !Buffer.isBuffer(asset.content)) return asset.content;
     discard(asset);
     throw new Error('The file changed before its response was read');
   }
 }
 
-function webStream(pieces: Pieces): ReadableStream<Uint8Array> {
+function webStream(pump: Pump): ReadableStream<Uint8Array> {
   const stream = new ReadableStream<Uint8Array>(
     {
       async pull(controller): Promise<void> {
-        controller.enqueue(await pieces.next(CHUNK_BYTES));
-        if (pieces.isDone) controller.close();
+        controller.enqueue(await pump.next(CHUNK_BYTES));
+        if (pump.isDone) controller.close();
       },
-      cancel: () => pieces.close(),
+      cancel: () => pump.close(),
     },
     { highWaterMark: 0 },
   );
-  abandoned.register(stream, pieces);
+  abandoned.register(stream, pump);
   return stream;
 }
 
@@ -70,6 +80,6 @@ export function bufferOrWebStream(
   span: Span,
 ): Buffer | Promise<Buffer> | ReadableStream<Uint8Array> {
   return bodyOf(found, span, CHUNK_BYTES, (file) =>
-    webStream(new Pieces(new PatientFile(file, found), span)),
+    webStream(new Pump(new PatientFile(file, found), span)),
   );
 }

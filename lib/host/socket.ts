@@ -1,0 +1,74 @@
+// The descriptor of a response's socket, for sending a body past Node's streams. Nothing public
+// gives it, or tells whether Node would pass the body on unchanged.
+import type { ServerResponse } from 'node:http';
+import { Socket } from 'node:net';
+
+import { lazy } from '../support/lazy.js';
+import { binding } from './binding.js';
+import { isTested } from './versions.js';
+
+interface SocketInsides extends Socket {
+  readonly _handle?: { readonly fd?: number } | null;
+  _unrefTimer(): void;
+}
+
+/** The methods that a body's bytes pass through, each with the module of Node's that defines it. */
+type Methods = Readonly<Record<string, string>>;
+const HTTP = '_http_outgoing';
+const OF_RESPONSE: Methods = { write: HTTP, end: HTTP, _send: HTTP, _writeRaw: HTTP };
+const OF_SOCKET: Methods = {
+  write: 'internal/streams/writable',
+  _write: 'net',
+  _writev: 'net',
+  _writeGeneric: 'net',
+};
+
+const moduleTexts = lazy(() => binding<Record<string, string>>('natives'));
+const verdicts = new WeakMap<object, boolean>();
+
+/** By its source, since a prototype may have been patched before we were loaded. */
+function isDefinedIn(module: string, method: unknown): boolean {
+  if (typeof method !== 'function') return false;
+  let verdict = verdicts.get(method);
+  if (verdict === undefined) {
+    verdict = moduleTexts()[module]?.includes(Function.prototype.toString.call(method)) ?? false;
+    verdicts.set(method, verdict);
+  }
+  return verdict;
+}
+
+function isUnwrapped(owner: object, methods: Methods): boolean {
+  for (const name in methods) {
+    if (!isDefinedIn(methods[name], Reflect.get(owner, name))) return false;
+  }
+  return true;
+}
+
+/** Whether what is written to it goes to a TCP or Unix socket as it is, and nobody watches that. */
+export function isBare(res: ServerResponse, socket: Socket | undefined): boolean {
+  return (
+    isTested &&
+    socket?.constructor === Socket &&
+    (res as { _hasBody?: boolean })._hasBody === true &&
+    !res.chunkedEncoding &&
+    !res.strictContentLength &&
+    isUnwrapped(res, OF_RESPONSE) &&
+    isUnwrapped(socket, OF_SOCKET)
+  );
+}
+
+/**
+ * Undefined unless the next bytes on the socket would be the next of the response's body. The
+ * number is the socket's only until JavaScript next runs anything else.
+ */
+export function descriptorOf(res: ServerResponse): number | undefined {
+  const socket = res.socket as SocketInsides | null;
+  if (!socket?.writable || !res.headersSent || res.writableLength > 0) return undefined;
+  const fd = socket._handle?.fd ?? -1;
+  return fd >= 0 && isBare(res, socket) ? fd : undefined;
+}
+
+/** Starts the socket's idle timeout again, as each write of Node's does. */
+export function noteActivity(socket: Socket): void {
+  if (!socket.destroyed) (socket as SocketInsides)._unrefTimer();
+}
