@@ -4,9 +4,9 @@ const http = require('node:http');
 
 const { answer } = require('../harness/child.js');
 const { fixture } = require('../harness/fixtures.js');
-const { compare, SITES } = require('../harness/wrk.js');
+const { compare, SITES, startScript } = require('../harness/wrk.js');
 
-const TARGETS = [3, 2, 1];
+const TARGETS = { small: 3, mixed: 2, large: 1 };
 
 function hono(middleware) {
   return require('@hono/node-server').getRequestListener(
@@ -52,11 +52,11 @@ if (require.main === module) answer(prepare);
 module.exports = async ({ processes, only }) => {
   const rows = [];
   for (const framework of Object.keys(FRAMEWORKS).filter((name) => only.test(name))) {
-    for (const [at, [title, shape]] of Object.entries(SITES).entries()) {
+    for (const [site, target] of Object.entries(TARGETS)) {
+      const [{ title }, tree] = [SITES[site], fixture(SITES[site])];
+      const start = (name) => startScript(__filename, name, tree);
       const names = [`${framework} 0`, `${framework} 1`];
-      const [ours, theirs] = Object.values(
-        await compare(__filename, names, fixture(shape), processes + 2),
-      );
+      const [ours, theirs] = Object.values(await compare(start, names, tree, processes + 2));
       // A few seconds finish too few large downloads to count them.
       const key = ours.requests < 100 ? 'mebibytes' : 'requests';
       rows.push({
@@ -65,7 +65,7 @@ module.exports = async ({ processes, only }) => {
         key,
         ours: ours[key],
         theirs: theirs[key],
-        target: TARGETS[at],
+        target,
       });
     }
   }

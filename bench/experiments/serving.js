@@ -1,4 +1,4 @@
-// Static servers for node:http.
+// Static servers for node:http, and nginx.
 const { once } = require('node:events');
 const fs = require('node:fs');
 const http = require('node:http');
@@ -7,11 +7,14 @@ const { setTimeout: sleep } = require('node:timers/promises');
 
 const { answer, Child, peakMiB } = require('../harness/child.js');
 const { fixture, pathsOf } = require('../harness/fixtures.js');
-const { compare, SITES, urlsOf } = require('../harness/wrk.js');
+const { startNginx } = require('../harness/nginx.js');
+const { compare, SITES, startScript, urlsOf } = require('../harness/wrk.js');
 const { MIB } = require('../workloads.js');
 
 const SERVERS = {
   batchfs: ({ folder }) => require('../../dist/serve/index.js')(folder),
+  checked: ({ folder }) =>
+    require('../../dist/serve/index.js')(folder, { confine: true, etag: 'content' }),
   'serve-static': ({ folder }) => require('serve-static')(folder),
   sirv: ({ folder }) => require('sirv')(folder, { etag: true }),
   'from memory'(tree) {
@@ -21,7 +24,15 @@ const SERVERS = {
     return (req, res) => res.end(bodies.get(req.url));
   },
 };
-const TARGETS = [2, 1.5, 1];
+const EVERYWHERE = ['batchfs', 'serve-static', 'sirv', 'nginx'];
+
+/** `target` is the least rate over the best of Node's servers, and `cpuTarget` the most CPU over nginx's. */
+const PLANS = {
+  small: { names: ['checked', ...EVERYWHERE, 'from memory'], target: 2 },
+  mixed: { names: [...EVERYWHERE, 'from memory'], target: 1.5 },
+  medium: { names: EVERYWHERE, target: 1, cpuTarget: 2 },
+  large: { names: EVERYWHERE, target: 1, cpuTarget: 1.5 },
+};
 
 async function prepare({ name, tree }) {
   const handler = SERVERS[name](tree);
@@ -50,9 +61,20 @@ async function stalledMiB(tree) {
 
 module.exports = async ({ processes }) => {
   const sites = [];
-  for (const [at, [title, shape]] of Object.entries(SITES).entries()) {
-    const servers = await compare(__filename, Object.keys(SERVERS), fixture(shape), processes + 2);
-    sites.push({ title, target: TARGETS[at], servers });
+  for (const [site, { names, ...targets }] of Object.entries(PLANS)) {
+    const [{ title }, tree] = [SITES[site], fixture(SITES[site])];
+    const start = (name) =>
+      name === 'nginx' ? startNginx(tree) : startScript(__filename, name, tree);
+    const { checked, ...servers } = await compare(start, names, tree, processes + 1);
+    sites.push({ title, ...targets, servers });
+    if (checked) {
+      sites.push({
+        title: `${title}, with \`confine\` and content ETags`,
+        ...targets,
+        servers: { ...servers, batchfs: checked },
+        overUnchecked: checked.requests / servers.batchfs.requests,
+      });
+    }
   }
-  return { sites, stalledMiB: await stalledMiB(fixture(SITES['One 100 MiB file'])) };
+  return { sites, stalledMiB: await stalledMiB(fixture(SITES.large)) };
 };

@@ -32,12 +32,23 @@ const AGAINST_BOTH = [
 ];
 
 function serving({ sites }) {
-  const ratio = (servers, rival) => times(servers.batchfs.mebibytes / servers[rival].mebibytes);
-  const rivals = ['serve-static', 'sirv'];
-  return table(
-    ['', ...rivals],
-    sites.map(({ title, servers }) => [title, ...rivals.map((rival) => ratio(servers, rival))]),
-  );
+  const rivals = ['serve-static', 'sirv', 'nginx'];
+  const tableOf = (heading, names, cell) =>
+    table(
+      [heading, ...names],
+      sites.map(({ title, servers }) => [
+        title,
+        ...names.map((name) => cell(servers[name], servers.batchfs)),
+      ]),
+    );
+  return [
+    tableOf('Our rate over that of', rivals, (rival, ours) =>
+      times(ours.mebibytes / rival.mebibytes),
+    ),
+    tableOf("The server's CPU for each GiB, ms", ['batchfs', ...rivals], ({ cpuMsPerGiB }) =>
+      brief(cpuMsPerGiB),
+    ),
+  ].join('\n\n');
 }
 
 function frameworks(rows) {

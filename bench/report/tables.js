@@ -64,24 +64,31 @@ function everyRace(races) {
 }
 
 function serving({ sites, stalledMiB }) {
-  const rows = sites.map(({ title, target, servers }) => {
+  const names = Object.keys(sites[0].servers);
+  const rates = sites.map(({ title, target, servers }) => {
     // A few seconds finish too few large downloads to count them, so those are judged by bytes.
     const key = servers.batchfs.requests < 100 ? 'mebibytes' : 'requests';
-    const cell = (server) =>
+    const rate = (server) =>
       key === 'requests'
         ? `${brief(server.requests)}/s, ${brief(server.p99)} ms`
         : `${brief(server.mebibytes)} MiB/s`;
+    const cell = (server) => (server ? `${rate(server)}; ${brief(server.cpuMsPerGiB)}` : '');
     const ratio = servers.batchfs[key] / Math.max(servers['serve-static'][key], servers.sirv[key]);
-    return [
-      title,
-      ...Object.values(servers).map(cell),
-      times(ratio),
-      times(target),
-      verdict(ratio >= target),
-    ];
+    return [title, ...names.map((name) => cell(servers[name])), ...judged(ratio, target)];
   });
-  const head = ['Rate, p99', ...Object.keys(sites[0].servers), 'Ratio', 'Target', ''];
-  return `${table(head, rows)}\n\n200 stalled clients on the large file add ${Math.round(stalledMiB)} MiB. Target, under 128: ${verdict(stalledMiB < 128)}.`;
+  const costs = sites
+    .filter(({ cpuTarget }) => cpuTarget)
+    .map(({ title, cpuTarget, servers }) => {
+      const ratio = servers.batchfs.cpuMsPerGiB / servers.nginx.cpuMsPerGiB;
+      return [title, times(ratio), times(cpuTarget), verdict(ratio <= cpuTarget)];
+    });
+  const { overUnchecked } = sites.find((site) => site.overUnchecked);
+  return [
+    table(['Rate, p99; CPU ms for each GiB', ...names, "Over Node's best", 'Target', ''], rates),
+    table(["CPU over nginx's", 'Ratio', 'Limit', ''], costs),
+    `With \`confine\` and content ETags, the rate is ${times(overUnchecked)} of that without. Target, 0.90x: ${verdict(overUnchecked >= 0.9)}.`,
+    `200 stalled clients on the large file add ${Math.round(stalledMiB)} MiB. Target, under 128: ${verdict(stalledMiB < 128)}.`,
+  ].join('\n\n');
 }
 
 function overhead({ counts, total, own }) {
