@@ -23,3 +23,19 @@ test('every call works under a seccomp filter that kills', async () => {
   expect(main).toBeGreaterThan(0);
   expect(ours).toBeGreaterThan(main);
 });
+
+test('so does serving, with sendfile, confine and content ETags', async () => {
+  const seen = await inChild(
+    async ({ downloads }) => {
+      const { ask, lengthOf, serveHere } = require(downloads);
+      const { port } = await serveHere({ confine: true, etag: 'content' });
+      return [
+        await lengthOf(await ask(port, '/large')),
+        await lengthOf(await ask(port, '/dir/l/x')),
+      ];
+    },
+    { downloads: require.resolve('../support/downloads.js') },
+    { cwd: scratch(TREE)(), env: { LD_PRELOAD } },
+  );
+  expect(seen).toEqual([TREE.large.length, 1]);
+});

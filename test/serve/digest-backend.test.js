@@ -114,6 +114,32 @@ test('many first requests for a large file hash it once, fresh or settled', asyn
   expect([counts[0] < 4, counts[1]]).toEqual([true, 1]);
 });
 
+// Both back ends share that memory, and the other takes seconds for so many files.
+const testOnce = process.env.BATCHFS_BACKEND === 'node' ? test.skip : test;
+
+testOnce('the digest that was used longest ago is forgotten for the 16,385th', async () => {
+  const counts = await counting(async ({ digest, fs, setAge, timesRead }) => {
+    let made = 0;
+    async function digestOthers(count) {
+      for (const end = made + count; made < end;) {
+        const names = Array.from({ length: Math.min(end - made, 200) }, () => `f${made++}`);
+        for (const name of names) fs.writeFileSync(name, '');
+        await Promise.all(names.map(digest));
+      }
+    }
+    setAge(3_600_000);
+    await digest('large');
+    await digestOthers(16_383);
+    const whenFull = await timesRead(() => digest('large'));
+    await digestOthers(1);
+    const afterUse = await timesRead(() => digest('large'));
+    for (let from = 0; from < made; from += 128)
+      await Promise.all(Array.from({ length: 128 }, (_, at) => digest(`f${from + at}`)));
+    return [whenFull, afterUse, await timesRead(() => digest('large'))];
+  });
+  expect(counts).toEqual([0, 0, 1]);
+});
+
 test('on a Node whose OpenSSL the pool does not use, the digests are the same', async () => {
   const files = {
     small: 'text',
