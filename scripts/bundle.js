@@ -1,9 +1,9 @@
-// Turns tsc's output into the few files that are shipped. Finding and reading a module costs a
-// program more time than running it, and in a bundle a module is not run before it is needed.
+// Turns tsc's output into the few files that are shipped, since finding and reading a module costs a
+// program more time than running it.
 const fs = require('node:fs');
-const { dirname, join } = require('node:path');
+const { dirname, join, posix } = require('node:path');
 
-const { buildSync } = require('esbuild');
+const { buildSync, transformSync } = require('esbuild');
 
 /** These are thin, and stay as tsc wrote them, so that Node can find their names. */
 const ENTRIES = [
@@ -26,8 +26,6 @@ const DECLARED = [
 ];
 /** What is not shared with another is copied in, so that each loads as one file. */
 const BUNDLES = [
-  // In one piece, because no file can be loaded once node:fs is mocked or descriptors run out.
-  'core.js',
   'glob/index.js',
   'serve/index.js',
   'serve/fastify/index.js',
@@ -56,14 +54,13 @@ function removeAllBut(folder, kept) {
   if (fs.readdirSync(folder).length === 0) fs.rmdirSync(folder);
 }
 
+/** Node's calls return the language's own promises, whatever a program has made of the global name. */
+const PREAMBLE = `'use strict';\nconst Promise = (async () => {})().constructor;\n`;
+
 const OPTIONS = {
-  bundle: true,
-  packages: 'external',
   platform: 'node',
   target: 'node20',
   define: { BATCHFS_VERSION: JSON.stringify(require('../package.json').version) },
-  // Node's calls return the language's own promises, whatever a program has made of the global name.
-  banner: { js: `'use strict';\nconst Promise = (async () => {})().constructor;` },
   logLevel: 'warning',
 };
 
@@ -71,6 +68,9 @@ const OPTIONS = {
 function bundleModule(root, source, outfile, shared = []) {
   const [{ contents }] = buildSync({
     ...OPTIONS,
+    bundle: true,
+    packages: 'external',
+    banner: { js: PREAMBLE.trimEnd() },
     absWorkingDir: root,
     entryPoints: [source],
     outfile: source.replace(/ts$/, 'js'),
@@ -81,12 +81,52 @@ function bundleModule(root, source, outfile, shared = []) {
   fs.writeFileSync(outfile, contents);
 }
 
+/**
+ * Adds the code of a module, and of all that it requires, to `found`. In that code, one of our modules
+ * is asked for by `loadModule`, so that a bundler takes only Node's modules for `require`'s.
+ */
+function collectModules(dist, name, found = new Map()) {
+  if (found.has(name)) return found;
+  const required = [];
+  const code = fs
+    .readFileSync(join(dist, `${name}.js`), 'utf8')
+    .replace(/^Object\.defineProperty\(exports, "__esModule".*\n/m, '')
+    .replace(/\brequire\(['"](\.[\w./-]+)\.js['"]\)/g, (_, path) => {
+      required.push(posix.join(posix.dirname(name), path));
+      return `loadModule("${required.at(-1)}")`;
+    });
+  found.set(name, transformSync(code, OPTIONS).code);
+  for (const other of required) collectModules(dist, other, found);
+  return found;
+}
+
+/** The texts of modules.js, in which each module is a function, and of lib/loader.ts, which runs them. */
+function packCore(dist) {
+  let modules = PREAMBLE;
+  const places = {};
+  for (const [name, code] of collectModules(dist, 'core')) {
+    modules += `\n// lib/${name}.ts\nexports["${name}"] = function (exports, loadModule) {\n`;
+    const start = Buffer.byteLength(modules);
+    places[name] = [start, start + Buffer.byteLength(code), modules.split('\n').length - 1];
+    modules += `${code}};\n`;
+  }
+  const define = {
+    BATCHFS_MODULES_BYTES: String(Buffer.byteLength(modules)),
+    BATCHFS_MODULE_PLACES: JSON.stringify(JSON.stringify(places)),
+  };
+  const loader = fs.readFileSync(join(dist, 'loader.js'), 'utf8');
+  return { modules, loader: transformSync(loader, { ...OPTIONS, define }).code };
+}
+
 function bundle(root) {
   const inDist = (name) => join(root, 'dist', name);
+  const { modules, loader } = packCore(inDist('.'));
   const kept = new Set(ENTRIES.map(inDist));
   for (const name of DECLARED) addDeclarations(inDist(name), kept);
   removeAllBut(inDist('.'), kept);
 
+  fs.writeFileSync(inDist('modules.js'), modules);
+  fs.writeFileSync(inDist('core.js'), loader);
   for (const name of BUNDLES) {
     bundleModule(root, join('lib', name.replace(/js$/, 'ts')), inDist(name), SHARED);
   }

@@ -1,4 +1,5 @@
 // The pool's settings and counters, which exist before any pool does.
+import { BATCHFS_THREADS } from '../host/at-load.js';
 import { checkInteger, checkObject } from '../support/checks.js';
 import { invalidValue, outOfRange } from '../support/errors.js';
 import type { Allowance } from './addon.js';
@@ -42,7 +43,7 @@ function threadsIn(text: string | undefined): number | undefined {
   throw outOfRange('BATCHFS_THREADS', `an integer from ${min} to ${max}`, text);
 }
 
-let chosen: PoolOptions = { threads: threadsIn(process.env.BATCHFS_THREADS) };
+let chosen: PoolOptions = { threads: threadsIn(BATCHFS_THREADS) };
 
 /** What this module needs of a pool that has started. */
 interface Running {

@@ -1,5 +1,6 @@
 // Decides, for each call, whether the pool may take it. The addon is loaded for the first that may.
 import '../area/settings.js'; // A wrong BATCHFS_THREADS is refused at once too.
+import { BATCHFS_BACKEND as wanted, platform } from '../host/at-load.js';
 import { reasonToStepAside } from '../host/inspect.js';
 import { join } from '../support/builtins.js';
 import { invalidValue } from '../support/errors.js';
@@ -7,16 +8,23 @@ import { invalidValue } from '../support/errors.js';
 /** A supervisor, and enough threads that one blocked call takes no more than half. */
 const LEAST_TASKS = 4;
 
-const wanted = process.env.BATCHFS_BACKEND;
 if (wanted && wanted !== 'native' && wanted !== 'node') {
   throw invalidValue('BATCHFS_BACKEND', "'native' or 'node'", wanted);
 }
 
 function reasonNotToLoad(): string | undefined {
   if (wanted === 'node') return 'BATCHFS_BACKEND is node';
-  const { platform } = process;
   const isTried = platform === 'linux' || (platform === 'darwin' && wanted === 'native');
   return isTried ? undefined : `the addon is not used on ${platform}`;
+}
+
+function remedy(): string {
+  const { isBundled } = require('../host/binary.js') as typeof import('../host/binary.js');
+  if (isBundled)
+    return 'It is in a bundle: mark batchfs as external, and install it beside the bundle.';
+  // Not the package manager's `rebuild`: by default, most run no scripts of dependencies.
+  const script = JSON.stringify(join(__dirname, '../scripts/install.js'));
+  return `To build it, install a C++17 compiler, make and Python, and run \`node ${script}\`.`;
 }
 
 /** Returns why the addon is of no use, if it is not. */
@@ -34,11 +42,7 @@ function load(): string | undefined {
       .split('\n')[0];
     const problem = `batchfs could not load its native back end (${reason})`;
     if (wanted === 'native') throw new Error(problem, { cause });
-    // Not the package manager's `rebuild`: by default, most run no scripts of dependencies.
-    const script = JSON.stringify(join(__dirname, '../scripts/install.js'));
-    const advice =
-      `To build it, install a C++17 compiler, make and Python, and run \`node ${script}\`. ` +
-      'In a bundle, mark batchfs as external. BATCHFS_BACKEND=node silences this warning.';
+    const advice = `${remedy()} BATCHFS_BACKEND=node silences this warning.`;
     process.emitWarning(`${problem}; using node:fs. ${advice}`, { code: 'BATCHFS_FALLBACK' });
     return `the addon did not load: ${reason}`;
   }

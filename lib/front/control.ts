@@ -1,11 +1,7 @@
-import {
-  type Counters,
-  counters,
-  type PoolOptions,
-  threadCount,
-  updateSettings,
-} from '../area/settings.js';
-import { reasonForNodeBackend } from '../backend/current.js';
+import type { Counters, PoolOptions } from '../area/settings.js';
+
+const settings = (): typeof import('../area/settings.js') =>
+  require('../area/settings.js') as typeof import('../area/settings.js');
 
 export interface PoolStatus extends Counters {
   backend: 'native' | 'node';
@@ -19,11 +15,13 @@ export interface PoolStatus extends Counters {
 
 /** Changes this thread's pool, at any time. Requests in flight are not disturbed. */
 export function configure(options: PoolOptions): void {
-  updateSettings(options);
+  settings().updateSettings(options);
 }
 
 export function poolStatus(): PoolStatus {
-  const reason = reasonForNodeBackend();
+  const current = require('../backend/current.js') as typeof import('../backend/current.js');
+  const reason = current.reasonForNodeBackend();
+  const { counters, threadCount } = settings();
   return {
     backend: reason === undefined ? 'native' : 'node',
     reason,

@@ -1,20 +1,19 @@
 // What `batchfs/fs` exports.
 import type * as Node from 'node:fs';
 
-import { reasonForNode } from '../backend/choose.js';
 import { type AnyFunction, callbackHolder, givenFs, realFs } from '../host/modules.js';
-import { shadowRead } from '../host/streams.js';
 import type { Fields } from '../support/checks.js';
 import { inPlaceOf } from '../support/likeness.js';
 import { CALLBACK_NAMES } from './names.js';
 import { batchfs } from './promises.js';
-import { callbackStandIn, readChunk } from './stand-ins.js';
+import { callbackStandIn } from './stand-ins.js';
 
 const exported: Record<string, unknown> = {};
 
 /** Node's streams do their I/O through the `fs` of their options, unless they are given a handle. */
 function onPool(options: unknown): unknown {
-  if (reasonForNode() !== undefined) return options;
+  const choose = require('../backend/choose.js') as typeof import('../backend/choose.js');
+  if (choose.reasonForNode() !== undefined) return options;
   if (typeof options === 'string') return { encoding: options, fs: exported };
   if (typeof (options ?? {}) !== 'object') return options;
   const copy: Record<string, unknown> = {};
@@ -30,7 +29,9 @@ function streamMaker(name: string): AnyFunction | undefined {
     const options = onPool(given);
     const stream = holder[name](path, options);
     if (name === 'createReadStream' && options !== given)
-      shadowRead(stream as object | undefined, readChunk);
+      (require('./streams.js') as typeof import('./streams.js')).poolReadsOf(
+        stream as object | undefined,
+      );
     return stream;
   };
   return name in holder ? inPlaceOf(holder[name], make) : undefined;

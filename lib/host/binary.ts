@@ -7,16 +7,20 @@ declare const BATCHFS_VERSION: string;
 // eslint-disable-next-line @typescript-eslint/unbound-method -- it takes no `this`
 const { dlopen } = process;
 
+/** A bundler gives each module a plain object, where Node's names the file. */
+export const isBundled: boolean = !('filename' in module);
+
 /** Tracers such as @vercel/nft read these very expressions, to learn which files to ship. */
 function candidates(): string[] {
   const { BATCHFS_PREBUILD, LIBC } = process.env;
   if (BATCHFS_PREBUILD) return [join(BATCHFS_PREBUILD, 'build/Release/batchfs.node')];
+  if (typeof __dirname === 'undefined') return []; // As in a bundle that is an ES module.
   const { platform, arch } = process;
   const prebuilt = (libc: string): string =>
-    join(__dirname, '../prebuilds', `${platform}-${arch}`, `batchfs.${libc}.node`);
+    `${__dirname}/../prebuilds/${platform}-${arch}/batchfs.${libc}.node`;
   // glibc's loader refuses the one for musl. musl's might not refuse the other, so that comes last.
   const libraries = LIBC ? [LIBC] : ['musl', 'glibc'];
-  return [join(__dirname, '../build/Release/batchfs.node'), ...libraries.map(prebuilt)];
+  return [`${__dirname}/../build/Release/batchfs.node`, ...libraries.map(prebuilt)];
 }
 
 function exportsOf(path: string): object {
@@ -27,7 +31,7 @@ function exportsOf(path: string): object {
   throw new Error(`The binary found is not that of batchfs ${BATCHFS_VERSION}`);
 }
 
-/** The first that loads. If none does, it throws the failure that says most. */
+/** The first that loads. If none does, it throws the first failure that is not simply a wrong guess. */
 export function loadBinary(): object {
   let failure: unknown;
   for (const path of candidates()) {

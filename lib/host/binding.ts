@@ -1,9 +1,11 @@
-/** One of the objects through which Node reaches C++. Asking for it is not the user's deprecated act. */
+import { processBinding } from './at-load.js';
+
+/** One of the objects through which Node reaches C++. The user gets no deprecation warning for it. */
 export function binding<Members>(name: 'fs' | 'natives'): Partial<Members> {
   const before = process.noDeprecation;
   Reflect.set(process, 'noDeprecation', true);
   try {
-    return (process as unknown as { binding(name: string): Members }).binding(name);
+    return processBinding.call(process, name);
   } catch {
     return {};
   } finally {

@@ -1,31 +1,17 @@
 // Whether node:fs still shows the kernel's files. Where it does not, native calls would go around it.
+import { fixedReason, runtimeReason } from './at-load.js';
 import { binding } from './binding.js';
-import { type Functions, givenFs, givenPromises, realFs } from './modules.js';
+import { type Functions, givenFs, givenPromises } from './modules.js';
 import { beneathWrappers, canTellNodesOwn, isNodesOwn, type NodeModule, sourceOf } from './own.js';
 
-function reasonForNoAddon(): string | undefined {
-  const { bun, deno } = process.versions;
-  if (bun ?? deno) return `the addon does not run on ${bun ? 'Bun' : 'Deno'}`;
-  if (Reflect.get(process, 'permission')) return "Node's permission model is on";
-  return canTellNodesOwn() ? undefined : "Node's own functions cannot be told from others";
-}
-
-function hostOfItsOwn(): string | undefined {
-  const { electron, pnp } = process.versions;
-  // These three change node:fs for some paths only, which no probe could find.
-  if (electron) return 'Electron reads archives through node:fs';
-  if (pnp) return "Yarn Plug'n'Play reads archives through node:fs";
-  if ('pkg' in process || '__nexe' in process) return 'a packager serves files through node:fs';
-  const isMocked = givenFs !== realFs || givenPromises !== realFs.promises;
-  return isMocked || !('Stats' in realFs) ? 'node:fs is mocked' : undefined;
-}
-
-const outOfReach = reasonForNoAddon();
-/** A reason that holds for the life of the process. */
-export const fixedReason: string | undefined = outOfReach ?? hostOfItsOwn();
+/** Why the pool is off, though node:fs may well show the kernel's files. */
+const outOfReach =
+  runtimeReason ??
+  (canTellNodesOwn() ? undefined : "Node's own functions cannot be told from others");
+const lastingReason = outOfReach ?? fixedReason;
 
 const fsBinding =
-  fixedReason === undefined ? binding<Functions & { statValues: Float64Array }>('fs') : {};
+  lastingReason === undefined ? binding<Functions & { statValues: Float64Array }>('fs') : {};
 const members = process as unknown as Functions & { moduleLoadList?: string[] };
 
 function isBuiltIn(fn: { name: string } | undefined): boolean {
@@ -43,14 +29,14 @@ function hasMounts(): boolean {
 let seenOpen: unknown = null;
 let seenDlopen: unknown = null;
 
-/** The check on every call: whatever puts other files beneath Node's functions changes one of these. */
+/** The quick check on every call. mock-fs changes the first of these two, and a virtual mount the second. */
 export function isAsLastExamined(): boolean {
   return fsBinding.open === seenOpen && members.dlopen === seenDlopen;
 }
 
 /** Why the pool must step aside at this moment, for every call, if it must. */
 export function reasonToStepAside(): string | undefined {
-  if (fixedReason !== undefined || isAsLastExamined()) return fixedReason;
+  if (lastingReason !== undefined || isAsLastExamined()) return lastingReason;
   if (!['open', 'openFileHandle', 'stat', 'unlink'].every((name) => isBuiltIn(fsBinding[name]))) {
     return "Node's fs binding is replaced, as by mock-fs";
   }
@@ -59,18 +45,19 @@ export function reasonToStepAside(): string | undefined {
   return undefined;
 }
 
-/** What the batch calls and the server stand for. The synchronous twins stand for these names' twins. */
+/** The functions whose work the batch calls and the server do. For the twins, it is their `Sync` forms. */
 const STOOD_FOR = ['readFile', 'writeFile', 'stat', 'lstat', 'open', 'mkdir', 'rename', 'readdir'];
 
-/** Gives the first of the names whose function is not Node's own at this moment. */
+/** Makes a function that gives the first of the names whose function is not Node's own at that moment. */
 function watcherOf(holder: object, module: NodeModule, names: string[]): () => string | undefined {
-  const lastOwn: unknown[] = names.map(() => null);
+  const lastSeen: unknown[] = names.map(() => null);
+  const isReplaced = names.map(() => false);
   return () =>
     names.find((name, at) => {
       const fn = (holder as Functions)[name];
-      if (fn !== lastOwn[at] && !isNodesOwn(beneathWrappers(fn), module, name)) return true;
-      lastOwn[at] = fn;
-      return false;
+      if (fn !== lastSeen[at]) isReplaced[at] = !isNodesOwn(beneathWrappers(fn), module, name);
+      lastSeen[at] = fn;
+      return isReplaced[at];
     });
 }
 
@@ -81,7 +68,7 @@ const findReplacedSync = watcherOf(
   STOOD_FOR.map((name) => `${name}Sync`),
 );
 
-/** Why those must call node:fs, though single calls of other functions need not. */
+/** Why the batch calls and the server must call node:fs, though calls of other functions need not. */
 export function reasonOfReplacement(isSync: boolean): string | undefined {
   const name = isSync ? findReplacedSync() : findReplaced();
   return name && `fs.${isSync ? '' : 'promises.'}${name} is replaced`;

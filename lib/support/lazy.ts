@@ -1,4 +1,4 @@
-/** Makes the value when it is first asked for. In the bundle, a module is evaluated by `require`. */
+/** Makes the value when it is first asked for. Around a `require`, it puts off loading a module. */
 export function lazy<T>(make: () => T): () => T {
   let value: T | undefined;
   return () => (value ??= make());

@@ -158,10 +158,16 @@ describe('--report', () => {
   const wrapper = scratch({
     'wrap.js': `const { promises } = require('fs'), { stat } = promises; promises.stat = (path) => stat(path);`,
   })('wrap.js');
+  const loop = scratch({
+    'node_modules/tool.js': `for (let n = 0; n < 2000; n++) require('fs').readFileSync(__filename)`,
+  })('node_modules/tool.js');
+  const inScript = (args, env = {}) =>
+    `require('child_process').execFileSync(process.execPath, ${JSON.stringify(args)},
+      { env: { ...process.env, ...${JSON.stringify(env)} } })`;
 
   test.each([
-    ['many asynchronous calls', MANY, {}, /^batchfs can help this program: 9,000 of its 9,000/],
-    ['none', '', {}, /^batchfs cannot help.* \(0 in [\d.]+ s\)\.$/],
+    ['many asynchronous calls', MANY, {}, /^batchfs may help this program: 9,000 of its 9,000/],
+    ['none', '', {}, /^batchfs cannot help.* \(0\)\.$/],
     [
       'the other back end',
       MANY,
@@ -173,6 +179,19 @@ describe('--report', () => {
       `\nfor (let n = 0; n < 9000; n++) require('fs').readFileSync(__filename)`,
       {},
       /9,000 calls of fs.readFileSync at .*main.js:2 took .* readBatchSync/,
+    ],
+    ["a loop in a package's code", `require('${loop}')`, {}, /^batchfs cannot help.*\(0\)\.$/],
+    [
+      'a script that uses `batchfs run`',
+      inScript([CLI, 'run', '--', NODE, '-e', MANY]),
+      {},
+      /^batchfs may help this program: 9,000/,
+    ],
+    [
+      'a script that sets NODE_OPTIONS to `register` itself',
+      inScript(['-e', MANY], { NODE_OPTIONS: `-r ${ROOT}/dist/register.js` }),
+      {},
+      /^batchfs may help this program: 9,000/,
     ],
     [
       'a wrapper that comes first',

@@ -46,6 +46,12 @@ describe('from the tarball, without scripts', () => {
     expect(mainJob(at, [`${TOOLS}/${binary}`, ...args])).toEqual(FALLBACK);
   });
 
+  test('a sandboxed Deno runs under `batchfs run`', () => {
+    const deno = [`${TOOLS}/@deno/linux-x64-glibc/deno`, 'run'];
+    const main = scratch({ 'main.js': 'console.log("ran")' })('main.js');
+    expect(sh([at('node_modules/.bin/batchfs'), 'run', ...deno, main]).stdout).toBe('ran\n');
+  });
+
   test("it runs on the node back end with Windows' Node, under Wine", () => {
     const env = { WINEPREFIX: scratch()(), WINEDEBUG: '-all', WINEDLLOVERRIDES: 'mscoree,mshtml=' };
     fs.copyFileSync(`${__dirname}/windows-job.mjs`, at('windows-job.mjs'));

@@ -1,21 +1,23 @@
-// What `batchfs run --report` preloads in place of `register`. The stand-ins tell it of their own
-// calls; it wraps the synchronous functions, and those that `register` had to leave alone.
+// What `register` adds under `batchfs run --report`. The stand-ins tell it of their own calls; it wraps
+// the synchronous functions, and those that `register` had to leave alone.
 import { join } from 'node:path';
 
 import { CALLBACK_NAMES, PROMISE_NAMES } from '../../front/names.js';
-import { fixedReason, reasonToStepAside } from '../../host/inspect.js';
+import { fixedReason } from '../../host/at-load.js';
+import { reasonToStepAside } from '../../host/inspect.js';
 import {
   type AnyFunction,
   DISPLACED,
   displacedBy,
+  inEffect,
   moduleClass,
   realFs,
 } from '../../host/modules.js';
-import { earlierWrapper, inEffect } from '../../host/own.js';
+import { earlierWrapper } from '../../host/own.js';
 import { OBSERVER, type Observer } from '../../support/observer.js';
 import { FOLDER_VARIABLE, Tally } from './tally.js';
 
-const OUR_BUNDLE = join(__dirname, '../../core.js');
+const OUR_FILES = ['core.js', 'modules.js'].map((name) => join(__dirname, '../..', name));
 /** Enough to get past graceful-fs, and a callback of `map`. */
 const FRAMES = 4;
 // Taken now, before fake timers replace it.
@@ -40,7 +42,7 @@ function callerOf(fn: AnyFunction): string | undefined {
   for (const frame of framesAbove(fn)) {
     const file = frame.getFileName();
     if (!file || file.includes('graceful-fs')) continue;
-    return file.startsWith('node:') || file === OUR_BUNDLE
+    return file.startsWith('node:') || OUR_FILES.includes(file)
       ? undefined
       : `${file}:${frame.getLineNumber()}`;
   }
@@ -106,16 +108,16 @@ function openTally(): Tally | undefined {
   }
 }
 
-const tally = OBSERVER in process ? undefined : openTally();
-if (tally) {
+export function countCalls(register: () => void): void {
+  // If there is an observer, another copy of the package is counting already.
+  const tally = OBSERVER in process ? undefined : openTally();
+  if (tally === undefined) return register();
   const observe: Observer = (name, reason) => tally.add(reason ? 'left' : 'pooled', name, reason);
   Object.defineProperty(process, OBSERVER, { value: observe });
   const wrapper = fixedReason === undefined ? earlierWrapper() : undefined;
   if (wrapper) tally.add('overtaken', wrapper);
-  require('../../register.js');
+  register();
   timeSynchronousCalls(tally);
   countCallsWithoutStandIn(observe);
   moduleClass().syncBuiltinESMExports();
-} else {
-  require('../../register.js');
 }

@@ -1,10 +1,12 @@
 // The table that `batchfs run --report` prints, and what it comes to in plain words.
-import type { Count, Kind } from './tally.js';
+import type { Count, Kind, ThreadCounts } from './tally.js';
 
-/** The pool saves about 20 µs a call, so fewer cannot gain a hundredth of the run. */
-const LEAST_CALLS_A_SECOND = 500;
-const LEAST_CALLS = 100;
-const LEAST_SHARE_OF_RUN = 0.01;
+/** The pool saves about 20 µs a call, and takes about 20 ms to start. */
+const CALLS_THAT_PAY = 1000;
+/** Fewer synchronous calls are worth a batch too, if they are slow. */
+const SLOW_LOOP = { calls: 100, millis: 20 };
+/** Where packages and package managers are installed. Users cannot change the lines there. */
+const INSTALLED_CODE = /[\\/](?:node_modules|\.yarn|corepack)[\\/]/;
 
 const BATCH_CALLS: Partial<Record<string, string>> = {
   'fs.readFileSync': 'readBatchSync',
@@ -58,44 +60,48 @@ function table(counts: Count[]): string[] {
   return rows.map((cells) => cells.map(pad).join('  ').trimEnd());
 }
 
-function onAsynchronous(counts: Count[], runMillis: number): string {
+function onAsynchronous(counts: Count[]): string {
   const [pooled, left] = [calls(ofKind(counts, 'pooled')), calls(ofKind(counts, 'left'))];
-  const enough = Math.max(LEAST_CALLS, (LEAST_CALLS_A_SECOND * runMillis) / 1000);
   const all = number(pooled + left);
-  if (pooled >= enough)
-    return `batchfs can help this program: ${number(pooled)} of its ${all} asynchronous calls ran on the pool.`;
+  if (pooled >= CALLS_THAT_PAY)
+    return `batchfs may help this program: ${number(pooled)} of its ${all} asynchronous calls ran on the pool.`;
   // One batch call may stand for any number of files.
   if (ofKind(counts, 'pooled').some(({ name }) => !name.includes('.')))
     return 'This program calls batchfs itself, and those calls ran on the pool.';
-  if (left >= enough)
+  if (left >= CALLS_THAT_PAY)
     return `batchfs does not help this program as it is: ${number(left)} of its ${all} asynchronous calls were left to Node, mostly because ${mainReason(counts)}.`;
-  return `batchfs cannot help this program as it is: it made too few asynchronous file calls (${all} in ${(runMillis / 1000).toFixed(1)} s).`;
+  return `batchfs cannot help this program as it is: it made too few asynchronous file calls (${all}).`;
 }
 
-function onSynchronous(counts: Count[], runMillis: number): string | undefined {
-  const batchable = ofKind(counts, 'sync').filter(({ name }) => BATCH_CALLS[name]);
-  const loop = grouped(batchable, ({ name, detail }) => name + detail, millis).find(
-    (own) => calls(own) >= LEAST_CALLS,
+function isWorthABatch(loop: Count[]): boolean {
+  const isSlow = calls(loop) >= SLOW_LOOP.calls && millis(loop) >= SLOW_LOOP.millis;
+  return isSlow || calls(loop) >= CALLS_THAT_PAY;
+}
+
+function onSynchronous(counts: Count[]): string | undefined {
+  const batchable = ofKind(counts, 'sync').filter(
+    ({ name, detail }) => BATCH_CALLS[name] && detail !== '' && !INSTALLED_CODE.test(detail),
   );
-  if (!loop || millis(loop) < runMillis * LEAST_SHARE_OF_RUN) return undefined;
+  const loop = grouped(batchable, ({ name, detail }) => name + detail, millis).find(isWorthABatch);
+  if (loop === undefined) return undefined;
   const [{ name, detail }] = loop;
-  return `${number(calls(loop))} calls of ${name}${detail && ` at ${detail}`} took ${millis(loop).toFixed(1)} ms; if they are a loop, ${BATCH_CALLS[name]} can replace it.`;
+  return `${number(calls(loop))} calls of ${name} at ${detail} took ${millis(loop).toFixed(1)} ms; if they are a loop, ${BATCH_CALLS[name]} can replace it.`;
 }
 
-function verdict(all: Count[], runMillis: number): string {
+function verdict(all: Count[]): string {
   const wrapper = ofKind(all, 'overtaken').at(0)?.name;
   const first = wrapper
-    ? `${wrapper} was loaded before batchfs, so its calls miss the pool. batchfs can help with those only if it comes first in NODE_OPTIONS.`
-    : onAsynchronous(all, runMillis);
-  return `${first} ${onSynchronous(all, runMillis) ?? ''}`.trimEnd();
+    ? `${wrapper} was loaded before batchfs, so its calls miss the pool. batchfs may help with those only if it comes first in NODE_OPTIONS.`
+    : onAsynchronous(all);
+  return `${first} ${onSynchronous(all) ?? ''}`.trimEnd();
 }
 
-export function describe(threads: { pid: number; counts: Count[] }[], runMillis: number): string {
+export function describe(threads: ThreadCounts[]): string {
   if (threads.length === 0)
     return '\nbatchfs cannot help this command: it saw no Node process start.\n';
   const all = threads.flatMap(({ counts }) => counts);
-  const processes = new Set(threads.map(({ pid }) => pid)).size;
-  const heading = `batchfs: file calls (Node processes: ${processes}, Workers: ${threads.length - processes})`;
+  const workers = threads.filter(({ isWorker }) => isWorker).length;
+  const heading = `batchfs: file calls (Node processes: ${threads.length - workers}, Workers: ${workers})`;
   const lines = table(all.filter(({ kind }) => kind !== 'overtaken'));
-  return ['', heading, ...lines, '', verdict(all, runMillis), ''].join('\n');
+  return ['', heading, ...lines, '', verdict(all), ''].join('\n');
 }

@@ -1,6 +1,7 @@
-// Gives a child each signal that we get, once. A terminal or a supervisor may signal our whole process
-// group, and then the child has it already; many programs take a second one as an order to drop
-// everything. Node does not say who was signalled, so an idle process in the group is our witness.
+// Passes each signal that we get to a child, once. A terminal or a supervisor may signal our whole
+// process group. Then the child has the signal already, and many programs take a second one as an order
+// to quit at once. Node does not say who was signalled, so we keep an idle process in the group, the
+// witness: if it dies of the same signal, the group got it.
 import { type ChildProcess, spawn } from 'node:child_process';
 
 import { ignore } from '../../support/errors.js';
@@ -14,9 +15,18 @@ export interface Relay {
   stop(): void;
 }
 
+/** A command such as `timeout` moves to a process group of its own, which our group's signals miss. */
+function leadsOwnGroup({ pid }: ChildProcess): boolean {
+  try {
+    return pid !== undefined && process.kill(-pid, 0);
+  } catch {
+    return false;
+  }
+}
+
 /** Started before the child, so that no signal can end us and leave the child behind. */
 export function relaySignals(): Relay {
-  // There, the console tells every process, and sending a signal kills.
+  // On Windows, the console tells every process of Ctrl-C, and sending a signal would kill the child.
   if (process.platform === 'win32') {
     process.on('SIGINT', ignore);
     return { to: ignore, stop: ignore };
@@ -36,10 +46,10 @@ export function relaySignals(): Relay {
   function relay(signal: NodeJS.Signals): void {
     const asked = witness;
     const decide = (): void => {
-      if (asked.signalCode !== signal) child?.kill(signal);
+      if (child && (asked.signalCode !== signal || leadsOwnGroup(child))) child.kill(signal);
       if (witness.signalCode !== null && !isStopped) witness = startWitness();
     };
-    // After a late timer, the loop has yet to hear of the witness's end.
+    // If the timer is late, the event loop must first take the news of the witness's end.
     setTimeout(() => setImmediate(decide), GRACE_MS).unref();
   }
 

@@ -3,7 +3,9 @@
 import { Buffer } from 'node:buffer';
 import { openSync, readdirSync, readFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
+import { threadId } from 'node:worker_threads';
 
+/** lib/register.ts looks for it too. */
 export const FOLDER_VARIABLE = 'BATCHFS_REPORT_FOLDER';
 
 const RECORD_BYTES = 1024;
@@ -33,7 +35,7 @@ export class Tally {
     folder: string,
     private readonly isDiskInReach: () => boolean,
   ) {
-    this.fd = openSync(join(folder, `${process.pid}-${process.hrtime.bigint()}`), 'wx');
+    this.fd = openSync(join(folder, `${threadId}-${process.pid}-${process.hrtime.bigint()}`), 'wx');
   }
 
   add(kind: Kind, name: string, detail = '', millis = 0): void {
@@ -67,10 +69,14 @@ function countsIn(file: Buffer): Count[] {
   return counts;
 }
 
-/** One list for each thread, by the id of its process. */
-export function readTallies(folder: string): { pid: number; counts: Count[] }[] {
+export interface ThreadCounts {
+  readonly isWorker: boolean;
+  readonly counts: Count[];
+}
+
+export function readTallies(folder: string): ThreadCounts[] {
   return readdirSync(folder).map((name) => ({
-    pid: parseInt(name),
+    isWorker: parseInt(name) > 0,
     counts: countsIn(readFileSync(join(folder, name))),
   }));
 }

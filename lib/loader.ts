@@ -1,0 +1,74 @@
+// This is shipped as dist/core.js. It gives what lib/core.ts exports, and compiles each module behind
+// that only when it is first required: compiling all of them would slow a short program by a fifth.
+//
+// The modules lie in one file (see scripts/bundle.js), which is read whole as the package loads. Later,
+// node:fs may be mocked, descriptors or privileges may be gone, and so may the package itself.
+import { readFileSync } from 'node:fs';
+import { compileFunction } from 'node:vm';
+
+type Load = (name: string) => object;
+type Definition = (exports: object, load: Load) => void;
+type Place = [start: number, end: number, line: number];
+
+/** Put in by the build: the size of that file, and where each module's body lies in it, as JSON. */
+declare const BATCHFS_MODULES_BYTES: number;
+declare const BATCHFS_MODULE_PLACES: string;
+
+/** Node's calls return the language's own promises, whatever a program has made of the global name. */
+const NativePromise = (async () => {})().constructor;
+
+/** Bundlers, test runners with a realm of their own and other runtimes must load the file themselves. */
+function isLoadedByNode(): boolean {
+  const { bun, deno } = process.versions;
+  return 'filename' in module && compileFunction instanceof Function && !bun && !deno;
+}
+
+/** Undefined if the file is not as it was built, as when it has been patched. */
+function readModules(path: string): Buffer | undefined {
+  try {
+    const bytes = readFileSync(path);
+    return bytes.length === BATCHFS_MODULES_BYTES ? bytes : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function compilerOnDemand(self: NodeJS.Module): ((name: string) => Definition) | undefined {
+  const filename = self.filename.replace(/core\.js$/, 'modules.js');
+  const bytes = readModules(filename);
+  if (bytes === undefined) return undefined;
+  const places = JSON.parse(BATCHFS_MODULE_PLACES) as Record<string, Place>;
+  const compile = compileFunction; // As it is now, before a test can replace it.
+  const parameters = ['exports', 'loadModule', 'require', 'module', '__dirname', 'Promise'];
+  const scope = [self.require.bind(self), self, self.path, NativePromise];
+  return (name) => (exports, load) => {
+    const [start, end, lineOffset] = places[name];
+    // With these two options, a stack trace points to the module's lines in the file.
+    const body = compile(bytes.toString('utf8', start, end), parameters, { filename, lineOffset });
+    Reflect.apply(body, undefined, [exports, load, ...scope]);
+  };
+}
+
+function compiledAtOnce(): (name: string) => Definition {
+  const definitions = require('./modules.js') as Record<string, Definition>;
+  return (name) => definitions[name];
+}
+
+const definitionOf = (isLoadedByNode() ? compilerOnDemand(module) : undefined) ?? compiledAtOnce();
+const loaded = new Map<string, object>();
+
+/** As `require` does, it gives a module in a cycle its exports so far, and forgets one that throws. */
+function load(name: string): object {
+  let exports = loaded.get(name);
+  if (exports !== undefined) return exports;
+  loaded.set(name, (exports = {}));
+  try {
+    definitionOf(name)(exports, load);
+  } catch (error) {
+    loaded.delete(name);
+    throw error;
+  }
+  return exports;
+}
+
+module.exports = load('core');
