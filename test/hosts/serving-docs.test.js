@@ -154,7 +154,9 @@ async function svelteKitApp() {
     }`,
   );
   const vite = at('node_modules/vite/bin/vite.js');
-  expect(await runNode([vite, 'build'], { cwd: at() })).toMatchObject({ status: 0 });
+  expect(await runNode([vite, 'build'], { cwd: at(), timeout: 110_000 })).toMatchObject({
+    status: 0,
+  });
   return await running(`import { createServer } from 'node:http';
     import { getRequest, setResponse } from '@sveltejs/kit/node';
     import { Server } from './.svelte-kit/output/server/index.js';
