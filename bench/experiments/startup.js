@@ -39,7 +39,12 @@ module.exports = ({ processTrials }) => {
       batching('statSync', 'statMany'),
       1.1,
     ],
-    ['An empty program under `register`, against none', registering(''), 1 / 1.12],
-    ['One `stat` under `register`, against none', registering(oneStat), 1 / 1.25],
+    ['An empty program under `register`, against none', registering(''), 0.87],
+    ['One `stat` under `register`, against none', registering(oneStat), 0.8],
+    [
+      'Importing `batchfs`, against `node:fs/promises`',
+      ratio(script("require('node:fs/promises')"), script(`require(${JSON.stringify(root)})`)),
+      0.87,
+    ],
   ];
 };

@@ -3,11 +3,18 @@ import { parseArgs } from 'node:util';
 
 import { poolStatus } from '../index.js';
 import { HASH, READ, STAT, WALK, type Work } from './contenders.js';
+import { measureScaling } from './scaling.js';
 import { type FilePath, survey } from './survey.js';
-import { CONTENDERS, type Contender, formatReport, type Report, timings } from './timings.js';
+import {
+  CONTENDERS,
+  type Contender,
+  formatReport,
+  median,
+  type Report,
+  ROUNDS,
+  timings,
+} from './timings.js';
 import { folderArgument, UserError } from './usage.js';
-
-const ROUNDS = 3;
 
 function showProgress(text: string): void {
   if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
@@ -39,7 +46,7 @@ class Stopwatch<T> {
       }
     }
     CONTENDERS.forEach((contender, place) => {
-      this.millis[contender] += samples[place].sort((a, b) => a - b)[ROUNDS >> 1];
+      this.millis[contender] += median(samples[place]);
     });
     return expected;
   }
@@ -51,25 +58,30 @@ async function measure(directory: string): Promise<Report> {
   const [read, stat] = [new Stopwatch(READ, mismatches), new Stopwatch(STAT, mismatches)];
   const [walk, hash] = [new Stopwatch(WALK, mismatches), new Stopwatch(HASH, mismatches)];
   let [files, bytes, unreadable] = [0, 0, found.unreadable];
+  const readableGroups: FilePath[][] = [];
 
   for (const [index, paths] of found.groups.entries()) {
     const part = `part ${index + 1} of ${found.groups.length}`;
     await stat.time(paths, `stat, ${part}`);
     const sizes = (await read.time(paths, `read, ${part}`)).map((content) => content?.length);
     const readable = paths.filter((_, at) => sizes[at] !== undefined);
+    readableGroups.push(readable);
     await hash.time(readable, `hash, ${part}`);
     for (const size of sizes) bytes += size ?? 0;
     files += readable.length;
     unreadable += paths.length - readable.length;
   }
   await walk.time([directory], 'walk');
+  const { backend } = poolStatus();
+  showProgress('Each job by number of threads');
+  const scaling = backend === 'native' ? await measureScaling(directory, readableGroups) : [];
   showProgress('');
   if (files === 0)
     throw new UserError(`no readable files under ${directory} (${unreadable} unreadable)`);
   return {
     directory,
     node: process.version,
-    backend: poolStatus().backend,
+    backend,
     files,
     bytes,
     unreadable,
@@ -78,6 +90,7 @@ async function measure(directory: string): Promise<Report> {
     stat: timings(stat.millis),
     walk: timings(walk.millis),
     hash: timings(hash.millis),
+    scaling,
   };
 }
 

@@ -23,7 +23,7 @@ const readFile = (displacedBy(promises.readFile) ?? promises.readFile) as typeof
 const readdir = (displacedBy(promises.readdir) ?? promises.readdir) as typeof promises.readdir;
 const statOne = (displacedBy(promises.stat) ?? promises.stat) as typeof promises.stat;
 
-/** How fs.promises is fastest, and safe from the limit on descriptors. */
+/** With so many calls at a time, fs.promises is fastest and stays within the limit on descriptors. */
 const AT_A_TIME = 64;
 
 function values<T>(outcomes: PromiseSettledResult<T>[]): (T | undefined)[] {
@@ -91,7 +91,7 @@ function sift(folder: string, entries: Dirent[] | undefined, found: string[]): s
   return folders;
 }
 
-/** Level by level. */
+/** Makes a walk that lists all the folders of one level by `list`, and then those of the next. */
 function walkingBy(list: Run<Dirent[]>): Run<string[]> {
   return async (roots) => {
     const found: string[] = [];
@@ -103,7 +103,7 @@ function walkingBy(list: Run<Dirent[]>): Run<string[]> {
   };
 }
 
-/** Through text, only batchfs can enter a folder whose name is not UTF-8. */
+/** Leaves out names that are not UTF-8: the other contenders' paths are text, and cannot enter those. */
 const comparable = (paths: string[]): string =>
   paths
     .filter((path) => !path.includes('\ufffd'))

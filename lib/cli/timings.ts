@@ -5,6 +5,9 @@ export type Contender = (typeof CONTENDERS)[number];
 /** `ratio` is the contender's time over batchfs's. */
 type Timings = Record<Contender, { ms: number; ratio: number }>;
 
+/** batchfs's milliseconds for each job, with so many threads. */
+export type Step = Readonly<Record<'threads' | (typeof JOBS)[number], number>>;
+
 export interface Report {
   readonly directory: string;
   readonly node: string;
@@ -18,16 +21,24 @@ export interface Report {
   readonly stat: Timings;
   readonly walk: Timings;
   readonly hash: Timings;
+  /** Empty on the `node` back end, which has no threads of its own. */
+  readonly scaling: Step[];
 }
 
 const JOBS = ['walk', 'stat', 'read', 'hash'] as const;
 const BAR_WIDTH = 32;
+const COLUMN_WIDTH = 18;
+
+export const ROUNDS = 3;
+
+export const median = (samples: number[]): number =>
+  samples.toSorted((a, b) => a - b)[samples.length >> 1];
+export const rounded = (value: number): number => Math.round(value * 1000) / 1000;
 
 export function timings(millis: Record<Contender, number>): Timings {
-  const round = (value: number): number => Math.round(value * 1000) / 1000;
   const entries = CONTENDERS.map((name) => [
     name,
-    { ms: round(millis[name]), ratio: round(millis[name] / millis.batchfs) },
+    { ms: rounded(millis[name]), ratio: rounded(millis[name] / millis.batchfs) },
   ]);
   return Object.fromEntries(entries) as Timings;
 }
@@ -42,6 +53,22 @@ function formatRows(title: string, rows: Timings): string[] {
   });
 }
 
+function formatScaling(steps: Step[]): string[] {
+  if (steps.length < 2) return [];
+  const line = (label: string, cells: readonly string[]): string =>
+    label.padStart('threads'.length) + cells.map((cell) => cell.padStart(COLUMN_WIDTH)).join('');
+  const cells = (step: Step): string[] =>
+    JOBS.map(
+      (job) => `${step[job].toFixed(1)} ms ${(steps[0][job] / step[job]).toFixed(1).padStart(5)}x`,
+    );
+  return [
+    'batchfs by number of threads, with its speed against one thread:',
+    line('threads', JOBS),
+    ...steps.map((step) => line(String(step.threads), cells(step))),
+    '',
+  ];
+}
+
 export function formatReport(report: Report): string {
   const { files, bytes, unreadable, mismatches } = report;
   const size = `${(bytes / 2 ** 20).toFixed(1)} MiB`;
@@ -50,6 +77,7 @@ export function formatReport(report: Report): string {
     `Node ${report.node}, ${report.backend} back end, warm cache. Shorter is faster.`,
     '',
     ...JOBS.flatMap((job) => [...formatRows(job, report[job]), '']),
+    ...formatScaling(report.scaling),
     mismatches.length === 0
       ? 'All three gave the same bytes.'
       : `Results differed for ${mismatches.length} files, such as ${mismatches[0]}. Did they change meanwhile?`,

@@ -1,6 +1,6 @@
 // The functions of node:fs that have stand-ins.
 
-/** `opendir` is not pooled, but some of its arguments must be defused. */
+/** `opendir` is not pooled. Its stand-in only stops values that would crash Node: see support/defuse.ts. */
 // prettier-ignore
 export const PROMISE_NAMES: readonly string[] = [
   'access', 'appendFile', 'chmod', 'chown', 'copyFile', 'cp', 'glob', 'lchown', 'link', 'lstat',

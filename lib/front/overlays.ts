@@ -1,5 +1,6 @@
 // Someone may put into node:fs a function that calls ours, at once or later, as a union of file
-// systems does. Calling it again from there would never end, so we follow the async context.
+// systems does. If ours then called that function again, the two would never end. So we track, by the
+// async context, which of our calls come from inside such a function.
 import type { AnyFunction } from '../host/modules.js';
 import { AsyncLocalStorage, types } from '../support/builtins.js';
 
@@ -17,7 +18,7 @@ export class Overlays {
   call(host: AnyFunction, self: unknown, args: unknown[]): unknown {
     const call = { isOver: false };
     const end = (): void => {
-      // Up to Node 22, a context that is in use slows every promise.
+      // Up to Node 22, an enabled AsyncLocalStorage slows every promise, so we disable it when idle.
       if (!call.isOver && --this.unanswered === 0) this.context.disable();
       call.isOver = true;
     };

@@ -17,7 +17,7 @@ let takesTimespecs: boolean;
 let hasFragmentSize: boolean;
 let knowsSampled = false;
 
-/** Node does not export these two classes, so we take them from a sample of each. */
+/** Node exports neither BigIntStats nor StatFs, so we take each class from a real result. */
 export function knowsSampledClasses(): boolean {
   if (knowsSampled) return true;
   const [statSync, statfsSync] = [nodesOwn('statSync'), nodesOwn('statfsSync')];
@@ -29,7 +29,7 @@ export function knowsSampledClasses(): boolean {
   return (knowsSampled = true);
 }
 
-/** Builds each kind of result from the fields of a real one. */
+/** The probe for a Node that CI has not run: we rebuild a real result of each kind, and compare the two. */
 function buildsAsNodeDoes(): boolean {
   const [statSync, statfsSync, opendirSync] = [
     nodesOwn('statSync'),
@@ -74,7 +74,7 @@ export function direntOf(name: unknown, type: number, parent: unknown): Dirent {
   return new DirentClass(name, type, parent);
 }
 
-/** Lets V8 store a field that usually fits 31 bits without a heap number. */
+/** Makes a small whole number an integer to V8, which then stores it without an allocation. */
 function small(value: number): number {
   return (value | 0) === value ? value | 0 : value;
 }

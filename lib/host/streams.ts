@@ -1,6 +1,7 @@
 // Node's ReadStream allocates a whole chunk before each read, 64 KiB even to find a file's end, and
 // collecting those costs more than the reads. But it pushes whichever Buffer its read calls back with.
-// So we have it ask for one byte, read as much as it wanted, and hand it a Buffer of just what came.
+// So we tell its `_read` to get one byte and catch that request. Then we read the full amount on the
+// pool, and call back with a Buffer of exactly the bytes that were read.
 import { Buffer } from '../support/builtins.js';
 import { inPlaceOf } from '../support/likeness.js';
 import { type AnyFunction, realFs } from './modules.js';
@@ -25,8 +26,8 @@ interface Reader {
 type UserCallback = (...args: unknown[]) => void;
 
 /**
- * Reads a chunk, if `read` is the pool's and it takes these arguments. Only then does it `begin`,
- * which gives the callback.
+ * Reads a chunk and returns true, if `read` is a stand-in and the pool takes these arguments. Only then
+ * does it call `begin`, which gives the callback.
  */
 export type ChunkReader = (
   read: unknown,
@@ -36,13 +37,14 @@ export type ChunkReader = (
   begin: () => UserCallback,
 ) => boolean;
 
+/** The arguments of the stream's last call of `fs.read`, which RECORDING_FS stores and does not run. */
 let caught: unknown[] = [];
-const CATCHER = { read: (...args: unknown[]) => (caught = args) };
+const RECORDING_FS = { read: (...args: unknown[]) => (caught = args) };
 
 /** Has the stream begin a read, and returns the callback that it waits for. */
 function beginRead(stream: Stream, io: symbol, _read: AnyFunction): UserCallback {
   const fs = stream[io];
-  stream[io] = CATCHER;
+  stream[io] = RECORDING_FS;
   try {
     _read.call(stream, 1);
     return caught.pop() as UserCallback;
@@ -51,7 +53,7 @@ function beginRead(stream: Stream, io: symbol, _read: AnyFunction): UserCallback
   }
 }
 
-/** All that we rely on is tried first, on a stream of our own making. */
+/** Tries everything that we rely on with a dummy stream, before we touch a real one. */
 function pushesWhatItGets(io: symbol, _read: AnyFunction): boolean {
   const chunk = Buffer.alloc(2);
   const pushed: unknown[] = [];
@@ -64,14 +66,14 @@ function pushesWhatItGets(io: symbol, _read: AnyFunction): boolean {
   }
 }
 
-/** A wrapper would see that one byte is asked for. */
+/** A wrapper of `_read` would see our request for one byte, so only Node's own may get it. */
 function isNodesRead(_read: unknown): boolean {
   return isTested && isNodesOwn(_read, 'internal/fs/streams', 'ReadStream.prototype._read');
 }
 
 const examined = new WeakMap<AnyFunction, symbol | undefined>();
 
-/** Undefined unless this `_read` is Node's, and does as we expect. */
+/** The symbol of the stream's `fs`. Undefined unless this `_read` is Node's, and does as we expect. */
 function ioSymbol(stream: Stream, _read: AnyFunction): symbol | undefined {
   if (!examined.has(_read)) {
     const io = symbolNamed(stream, 'kFs');
@@ -91,7 +93,7 @@ function read(stream: Stream, _read: AnyFunction, size: unknown, readChunk: Chun
 
 /** Gives one stream a `_read` of its own, which leaves Node's class as it is. */
 export function shadowRead(stream: Partial<Reader> | undefined, readChunk: ChunkReader): void {
-  // A mock may make anything, and the option `read` gives a stream its own.
+  // A mock may return something that is no stream, and the option `read` gives a stream its own `_read`.
   if (!stream?._read || Object.hasOwn(stream, '_read')) return;
   const prototype = Object.getPrototypeOf(stream) as Reader;
   const value: AnyFunction = function (size) {
@@ -100,7 +102,7 @@ export function shadowRead(stream: Partial<Reader> | undefined, readChunk: Chunk
   Reflect.defineProperty(stream, '_read', { value, writable: true, configurable: true });
 }
 
-/** Under `register`, every stream is reached through its class. */
+/** For `register`: replaces `_read` on Node's class, and so for every stream. */
 export function replaceRead(readChunk: ChunkReader): void {
   const prototype = (realFs as { ReadStream?: { prototype?: Reader } }).ReadStream?.prototype;
   if (!prototype || !Object.hasOwn(prototype, '_read') || !isNodesRead(prototype._read)) return;

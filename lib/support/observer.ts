@@ -5,12 +5,12 @@ export type Observer = (name: string, reason: string | undefined) => void;
 
 export const OBSERVER: unique symbol = Symbol.for('batchfs.observer');
 
-/** Undefined in any other program, where no function is wrapped. */
+/** Undefined without `--report`. Then nothing is wrapped for counting, and calls pay nothing for it. */
 export const observer = Reflect.get(process, OBSERVER) as Observer | undefined;
 
 export const NOT_POOLED = 'the pool leaves these arguments or sizes to Node';
 
-/** Tells of each call that `attempt` takes, which is when it gives something true. */
+/** Tells the observer of each call that the pool takes, which `attempt` shows by a truthy result. */
 export function observingTaken<Args extends unknown[], Result>(
   name: string,
   attempt: (...args: Args) => Result,

@@ -107,6 +107,30 @@ test('by execve, the command has the id of the process, and any signal gives its
   expect((await outcome([...inShell, 'sh', '-c', 'kill -34 $$'])).stdout).toBe('162\n');
 });
 
+describe('the relay', () => {
+  const waiting = (signal) => ['sh', '-c', `trap 'echo got; exit' ${signal}; echo $$; read _`];
+
+  test.each(['HUP', 'INT', 'QUIT', 'TERM', 'USR1', 'USR2'])('passes SIG%s on', async (signal) => {
+    const child = start([...BY_RELAY, ...waiting(signal)]);
+    await once(child.stdout, 'data');
+    child.kill(`SIG${signal}`);
+    expect((await child.ended).stdout).toMatch(/\ngot\n$/);
+  });
+
+  test('leaves the command running when it is killed', async () => {
+    const child = start([...BY_RELAY, 'sh', '-c', 'echo $$; exec sleep 20']);
+    const pid = Number(await once(child.stdout, 'data'));
+    child.kill('SIGKILL');
+    await once(child, 'exit');
+    expect(process.kill(pid)).toBe(true);
+  });
+
+  test('ends as Node reports a child that a real-time signal has ended', async () => {
+    const ending = await outcome([...BY_RELAY, 'sh', '-c', 'kill -34 $$']);
+    expect(ending).toMatchObject({ status: 0, signal: null });
+  });
+});
+
 test("the report's verdict does not depend on idle time", async () => {
   const source = `Promise.all(Array.from({ length: 1000 }, () => fs.promises.stat('.'))).then(() => setTimeout(() => {}, 3000))`;
   const { stderr } = await outcome([NODE, CLI, 'run', '--report', NODE, '-e', source]);

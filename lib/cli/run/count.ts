@@ -18,7 +18,7 @@ import { OBSERVER, type Observer } from '../../support/observer.js';
 import { FOLDER_VARIABLE, Tally } from './tally.js';
 
 const OUR_FILES = ['core.js', 'modules.js'].map((name) => join(__dirname, '../..', name));
-/** Enough to get past graceful-fs, and a callback of `map`. */
+/** Enough stack frames to reach the caller past graceful-fs and a built-in such as `map`. */
 const FRAMES = 4;
 // Taken now, before fake timers replace it.
 const now = process.hrtime.bigint.bind(undefined);
@@ -49,7 +49,7 @@ function callerOf(fn: AnyFunction): string | undefined {
   return '';
 }
 
-/** The mark makes batchfs see the original, so no call goes another way for being counted. */
+/** The wrapper is marked as a stand-in, so batchfs sees through it and routes calls as it would without it. */
 function wrap(holder: object, name: string, make: (original: AnyFunction) => AnyFunction): void {
   const property = Object.getOwnPropertyDescriptor(holder, name);
   if (!property?.writable || typeof property.value !== 'function' || displacedBy(property.value))
