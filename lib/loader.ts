@@ -57,18 +57,18 @@ function compiledAtOnce(): (name: string) => Definition {
 const definitionOf = (isLoadedByNode() ? compilerOnDemand(module) : undefined) ?? compiledAtOnce();
 const loaded = new Map<string, object>();
 
-/** As `require` does, it gives a module in a cycle its exports so far, and forgets one that throws. */
-function load(name: string): object {
-  let exports = loaded.get(name);
-  if (exports !== undefined) return exports;
-  loaded.set(name, (exports = {}));
-  try {
-    definitionOf(name)(exports, load);
-  } catch (error) {
-    loaded.delete(name);
-    throw error;
-  }
+/**
+ * A module counts as loaded only once it has run to its end, so one that a full stack or the `timeout`
+ * of node:vm cuts short is run again. `unfinished` holds the modules that led here, for cycles.
+ */
+function load(name: string, unfinished: ReadonlyMap<string, object>): object {
+  const known = loaded.get(name) ?? unfinished.get(name);
+  if (known !== undefined) return known;
+  const exports = {};
+  const chain = new Map(unfinished).set(name, exports);
+  definitionOf(name)(exports, (other) => load(other, chain));
+  loaded.set(name, exports);
   return exports;
 }
 
-module.exports = load('core');
+module.exports = load('core', new Map());

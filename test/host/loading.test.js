@@ -116,6 +116,33 @@ test('calls go to node:fs if the package is deleted before the addon is loaded',
   expect((await runNode(['-e', source], options)).stdout).toBe('node\n');
 });
 
+test('a first call that is cut short while its modules load does not spoil the next', async () => {
+  const result = await resultOf(
+    async (root) => {
+      const vm = require('vm');
+      const { compileFunction } = vm;
+      let [isStalling, hasBegun] = [false, false];
+      vm.compileFunction = (text, ...rest) => {
+        while (isStalling && hasBegun);
+        hasBegun ||= text.includes('exports.statManySync = ');
+        return compileFunction(text, ...rest);
+      };
+      const { statManySync } = require(root);
+      isStalling = true;
+      let code;
+      try {
+        vm.runInNewContext('statManySync(["/"])', { statManySync }, { timeout: 200 });
+      } catch (error) {
+        ({ code } = error);
+      }
+      isStalling = false;
+      return [code, statManySync(['/'])[0].isDirectory()];
+    },
+    { env: { BATCHFS_BACKEND: '' } },
+  );
+  expect(result).toEqual(['ERR_SCRIPT_EXECUTION_TIMEOUT', true]);
+});
+
 test('a patch to the installed package takes effect', async () => {
   const at = copyOfPackage();
   const text = fs.readFileSync(at('package/dist/modules.js'), 'utf8');
