@@ -36,6 +36,8 @@ export {
   watch,
   writeFile,
   configure,
+  copyMany,
+  copyManySync,
   hashMany,
   hashManySync,
   poolStatus,

@@ -7,6 +7,8 @@ export type * from 'node:fs/promises';
 export type {
   BatchError,
   BatchOptions,
+  CopyItem,
+  CopyOptions,
   HashOptions,
   Range,
   ReadEachOptions,
@@ -22,6 +24,8 @@ export type { PoolStatus } from './front/control.js';
 const batchfs: Batchfs = loadPromises();
 
 export const configure: Batchfs['configure'] = batchfs.configure;
+export const copyMany: Batchfs['copyMany'] = batchfs.copyMany;
+export const copyManySync: Batchfs['copyManySync'] = batchfs.copyManySync;
 export const hashMany: Batchfs['hashMany'] = batchfs.hashMany;
 export const hashManySync: Batchfs['hashManySync'] = batchfs.hashManySync;
 export const poolStatus: Batchfs['poolStatus'] = batchfs.poolStatus;

@@ -4,6 +4,8 @@ const { inChild, runNode } = require('./support/child.js');
 
 const ADDED = [
   'configure',
+  'copyMany',
+  'copyManySync',
   'hashMany',
   'hashManySync',
   'poolStatus',

@@ -5,24 +5,24 @@ import { isTested } from '../host/versions.js';
 type ByteOffset =
   `${'slots' | 'state' | 'num' | 'arg' | 'submitted' | 'completed' | 'head' | 'tail' | 'entries' | 'awaited' | 'listening' | 'searching' | 'awake' | 'watching' | 'progress' | 'posted'}At`;
 type ResultField =
-  `result${'Fields' | 'Item' | 'Syscall' | 'Length' | 'Detail' | 'Block' | 'Offset' | 'Ret'}`;
+  `result${'Fields' | 'Item' | 'Syscall' | 'Length' | 'RefusedSize' | 'Block' | 'Offset' | 'Ret'}`;
 type Size = 'maxSlots' | 'slotsPerGroup' | 'slotBytes' | 'payloadBytes' | 'recordBytes';
 type WriteOption = 'flush' | 'flushFolder' | 'atomic' | 'makeParents';
-type CopyOption = 'recursive' | 'force' | 'errorOnExist' | 'verbatimLinks' | 'keepsSlash';
+// prettier-ignore
+type CopyOption =
+  | 'recursive' | 'force' | 'errorOnExist' | 'verbatimLinks' | 'keepsSlash' | 'keepsOwner'
+  | 'keepsTimes' | 'keepsFolderTimes' | 'exactInNewFolders' | 'makesFolders' | 'toBeFilled' | 'filled';
+// prettier-ignore
 type WalkOption =
-  | 'file'
-  | 'directory'
-  | 'symlink'
-  | 'other'
-  | 'followsLinks'
-  | 'withStats'
-  | 'bigint'
-  | 'gitignore';
-type Mark = 'NONE' | 'HASCALL' | 'abortable' | 'cancelled' | 'notSynced' | 'leftToNode';
+  | 'file' | 'directory' | 'symlink' | 'other' | 'followsLinks' | 'withStats' | 'bigint' | 'gitignore'
+  | 'outline';
+export type Option = WriteOption | CopyOption | WalkOption | 'hashesLinks' | 'asGitBlob';
+type Mark = 'NONE' | 'HASCALL' | 'abortable' | 'cancelled' | 'entryForNode';
+type SpecialResult = 'notSynced' | 'leftToNode' | 'sizeChanged';
 
 /** Taken from the C++ definitions: see describe() in native/binding/addon.cc. */
 export type Layout = Readonly<
-  Record<ByteOffset | ResultField | Size | WriteOption | CopyOption | WalkOption | Mark, number>
+  Record<ByteOffset | ResultField | Size | Option | Mark | SpecialResult, number>
 >;
 
 /** A row of native/ops/operations.inc. */
@@ -48,6 +48,8 @@ export interface Engine {
   /** async_syscall_wakeup. */
   wakeup(): number;
   threads(): number;
+  /** A copy of a descriptor, which a Worker's end would close. Negative if there is none to be had. */
+  duplicate(fd: number): number;
   /** Takes over a descriptor that a Worker's end would otherwise close. */
   disown(fd: number): void;
   /** See native/ops/exit.h. */
@@ -56,16 +58,17 @@ export interface Engine {
   /** Copies bytes to where a thread can safely use them. */
   attach(slot: number, part: Part, bytes: Uint8Array): void;
   setWorkingFolder(slot: number, path: string): void;
-  /** Makes the slot's request a batch of so many items. */
-  startBatch(slot: number, count: number): void;
-  /** See Batch::Input in native/ops/batch.h. */
+  /** Makes the slot's request a batch of so many items, or else one that its consumer paces. */
+  startBatch(slot: number, count?: number): void;
+  /** See Batch::Input and Batch::advance in native/ops/batch.h. */
   feed(
     slot: number,
-    paths: Uint8Array,
-    args: Float64Array,
-    data: Uint8Array[],
-    waits: boolean,
+    paths: Buffer,
+    waits?: boolean,
+    args?: Float64Array,
+    data?: Uint8Array[],
   ): void;
+  advance(slot: number, front: number): void;
   /** Has threads come to a job that has been fed, collected from or cancelled. */
   resume(slot: number): void;
   /**
@@ -73,8 +76,12 @@ export interface Engine {
    * wait. False once the job has ended, and its result is in the slot.
    */
   workHere(slot: number): boolean;
-  /** Writes about `enough` of a job's rows at most. Returns how many: negative if more are ready. */
+  /** Has that job end on the pool after all, and come back by the ring. False if it is not running. */
+  leaveToThreads(slot: number): boolean;
+  /** Writes about `enough` of a job's rows at most. Returns their count, or `~count` if more are ready. */
   collect(slot: number, table: Uint8Array, enough: number): number;
+  /** The paths that came with those rows, each with a NUL after it. */
+  takePaths(slot: number, asText: boolean): string | Buffer;
   /** A block that a batch's results share, without a copy. */
   arenaBlock(slot: number, block: number): ArrayBuffer;
   /** These two take a long answer: the slot's if `block` is -1, or else one of the last rows'. */

@@ -47,7 +47,9 @@ export class Area {
     return this.free.pop() ?? this.addSlot();
   }
 
-  release(slot: Slot): void {
+  /** `hasRun` is false for a slot that could not be filled. */
+  release(slot: Slot, hasRun: boolean): void {
+    slot.reset(hasRun);
     this.free.push(slot);
   }
 
@@ -92,7 +94,9 @@ export class Area {
     words[entry] = 0;
     // Exec_threads read this only to decide when to ring, and we check again before we sleep.
     words[COMPLETED_HEAD] = this.completedHead = (this.completedHead + 1) | 0;
-    return this.slots[indexPlusOne - 1];
+    const slot = this.slots[indexPlusOne - 1];
+    slot.hasCompleted = true;
+    return slot;
   }
 
   /** Whether a job may have made progress since the last call. */

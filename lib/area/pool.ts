@@ -2,13 +2,15 @@
 import { Queue } from '../support/queue.js';
 import { addon, type Engine } from './addon.js';
 import { Area } from './area.js';
-import type { Callback, Request } from './request.js';
+import { type Callback, type Request, State } from './request.js';
 import { counters, resolveSettings, setRunning } from './settings.js';
 import type { Slot } from './slot.js';
 
 const SLOTS_PER_PAGE = 64;
-/** Results in one turn of the event loop, counting a job's rows. */
-export const RESULTS_PER_TURN = 1024;
+/** The results of all calls and jobs together, in one turn of the event loop. */
+const RESULTS_PER_TURN = 1024;
+/** Jobs that are still running get so many of those first, and whatever the others leave. */
+const JOBS_SHARE = RESULTS_PER_TURN / 2;
 /** The copies that may wait for a thread: of one batch, or of all single calls together. */
 export const BUDGET_BYTES: number = 32 * 1024 * 1024;
 const LIGHT_WEIGHT = 4096;
@@ -21,16 +23,18 @@ class Pool {
   private readonly area: Area;
   private readonly awaitingSlot = new Queue<Request>();
   private readonly awaitingMemory = new Queue<Request>();
-  /** Looked at when threads report progress: jobs, and what has been abandoned but not let go. */
+  /** Jobs that are not paused, and abandoned requests. Each is polled when threads report progress. */
   private readonly watched = new Set<Request>();
+  private readonly toPoll = new Queue<Request>();
   private readonly callbacks = new Queue<Callback>();
   private inFlight = 0;
   private weight = 0;
   private reaping = false;
   private watchesExit = false;
-  /** Completions that may still be taken in this turn of the event loop; 0 between turns. */
+  private reclaiming: Promise<void> | undefined = undefined;
+  /** What this turn of the event loop may still take: results, and completions. 0 between turns. */
+  private budget = 0;
   private due = 0;
-  private turnEndsAt = 0;
 
   constructor() {
     this.engine = new (addon().Engine)(this.reap);
@@ -44,67 +48,62 @@ class Pool {
     counters.submitted += request.count;
     const queue = request.weight > LIGHT_WEIGHT ? this.awaitingMemory : this.awaitingSlot;
     if (queue.length === 0 && this.hasRoomFor(request)) return this.start(request);
-    request.park();
+    request.park?.();
     queue.push(request);
     this.watchExitFor(request);
-    this.attend(request);
+    this.attend(request, State.Parked);
   }
 
-  /**
-   * Sees a job through with this thread's help, and takes no other request's result. The pool is in
-   * order whenever the job collects, so that may run user code. What it throws stops the job.
-   */
-  runHere(request: Request): void {
-    const { engine } = this;
-    const slot = this.area.acquire();
-    let [hasRun, goesOn] = [false, false];
+  /** Begins a job that `workHere` sees through. It takes no other request's result. */
+  startHere(request: Request): void {
+    this.reclaiming ??= Promise.resolve().then(this.reclaim);
     counters.submitted += request.count;
-    try {
-      request.fill(slot);
-      slot.arm();
-      [hasRun, goesOn] = [true, engine.workHere(slot.index)];
-      request.slot = slot;
-      request.started?.(slot);
-      while (goesOn) {
-        request.hasCompleted = !(goesOn = engine.workHere(slot.index));
-        while (request.collect?.(slot));
-      }
-      request.complete(slot);
-    } finally {
-      if (goesOn) slot.cancel();
-      while (goesOn) goesOn = engine.workHere(slot.index);
-      counters.completed += request.count;
-      request.slot = undefined;
-      this.release(slot, hasRun);
-    }
+    const slot = this.occupy(request);
+    if (slot === undefined) return;
+    this.watched.add(request);
+    request.state = State.Here;
+    slot.arm();
+    slot.hasCompleted = !this.engine.workHere(slot.index);
+    request.started?.(slot);
+    this.watchExitFor(request);
   }
 
-  /** Cancels a request and stops waiting for it. Its slot stays taken until its threads let go. */
+  /** Takes one turn at the job, for which it may wait, and then has it collect all that is ready. */
+  workHere(request: Request, slot: Slot): void {
+    slot.hasCompleted ||= !this.engine.workHere(slot.index);
+    do request.collect?.(slot, RESULTS_PER_TURN);
+    while (slot.hasMoreRows);
+    if (slot.hasCompleted) this.finish(request, slot);
+  }
+
+  pause(job: Request): void {
+    this.watched.delete(job);
+    this.setState(job, State.Paused);
+  }
+
+  resume(job: Request): void {
+    if (job.state !== State.Paused) return;
+    this.watched.add(job);
+    this.setState(job, State.Running);
+    this.toPoll.push(job);
+    this.lookAgain();
+  }
+
+  /** Cancels a request, and ends it as soon as no thread uses a descriptor of the caller's. */
   abandon(request: Request): void {
-    if (request.isAbandoned || !request.isPending) return;
-    request.isAbandoned = true;
-    request.slot?.cancel();
+    if (request.state === State.Abandoned || request.state === State.Ended) return;
+    if (request.slot === undefined) return this.end(request, undefined);
+    this.setState(request, State.Abandoned);
+    request.slot.cancel();
     this.watched.add(request);
     this.poll(request);
-    if (request.slot === undefined) this.end(request);
-  }
-
-  setAwaited(request: Request, isAwaited: boolean): void {
-    if (request.isAwaited === isAwaited) return;
-    request.isAwaited = isAwaited;
-    this.area.addAwaited(isAwaited ? 1 : -1);
+    this.unpark();
   }
 
   /** Runs user code as soon as the pool is in order, and never before the caller has returned. */
   schedule(callback: Callback): void {
     this.callbacks.push(callback);
     if (!this.reaping) this.lookAgain();
-  }
-
-  /** Brings the event loop to `reap`, and so to the jobs. */
-  lookAgain(): void {
-    this.area.raiseProgress();
-    if (!this.area.isListening) this.wakeup();
   }
 
   threads(): number {
@@ -127,33 +126,42 @@ class Pool {
     return weight <= LIGHT_WEIGHT || this.weight + weight <= BUDGET_BYTES || this.area.isDrained;
   }
 
-  private start(request: Request): void {
+  /** Gives the request a slot and has it filled. If that fails, the request has ended. */
+  private occupy(request: Request): Slot | undefined {
     let slot: Slot | undefined;
     try {
       slot = this.area.acquire();
-      slot.request = request;
       request.fill(slot);
     } catch (error) {
-      if (slot) this.release(slot, false);
-      this.end(request);
-      return request.fail(error);
+      if (slot) this.area.release(slot, false);
+      return void this.end(request, undefined, error);
     }
-    request.slot = slot;
     this.inFlight++;
     this.weight += request.weight;
+    slot.request = request;
+    return (request.slot = slot);
+  }
+
+  private start(request: Request): void {
+    const slot = this.occupy(request);
+    if (slot === undefined) return;
     if (request.collect) this.watched.add(request);
     this.area.enqueue(slot);
-    this.attend(request);
+    this.attend(request, State.Running);
     if (request.started === undefined) return;
     request.started(slot);
     this.watchExitFor(request);
   }
 
-  /** Comes last, so that we never wait for a call that a full stack or a timeout has cut short. */
-  private attend(request: Request): void {
-    this.setAwaited(request, true);
-    request.isPending = true;
+  /** Comes last, so that the process never waits for a call that a stack overflow has cut short. */
+  private attend(request: Request, state: State): void {
+    this.setState(request, state);
     if (!this.area.isAttended) this.wakeup();
+  }
+
+  private setState(request: Request, state: State): void {
+    this.area.addAwaited(+(state <= State.Abandoned) - +(request.state <= State.Abandoned));
+    request.state = state;
   }
 
   private wakeup(): void {
@@ -161,15 +169,29 @@ class Pool {
     this.engine.wakeup();
   }
 
-  private end(request: Request): void {
-    this.setAwaited(request, false);
-    request.isPending = false;
-    counters.completed += request.count;
+  /** Brings the event loop to `reap`. */
+  private lookAgain(): void {
+    this.area.raiseProgress();
+    if (!this.area.isListening) this.wakeup();
   }
 
-  private release(slot: Slot, hasRun: boolean): void {
-    slot.reset(hasRun);
-    this.area.release(slot);
+  /** The one way in which a request ends. */
+  private end(request: Request, slot: Slot | undefined, error?: unknown): void {
+    if (this.watched.size > 0) this.watched.delete(request);
+    if (request.slot === undefined) counters.completed += request.count;
+    this.setState(request, State.Ended);
+    request.end(slot, error);
+  }
+
+  /** For a slot that has completed, and whose rows have been taken. */
+  private finish(request: Request, slot: Slot): void {
+    const { state } = request;
+    if (state !== State.Ended) this.end(request, state === State.Abandoned ? undefined : slot);
+    counters.completed += request.count;
+    this.inFlight--;
+    this.weight -= request.weight;
+    request.slot = undefined;
+    this.area.release(slot, true);
   }
 
   /**
@@ -179,9 +201,9 @@ class Pool {
   private readonly reap = (): boolean => {
     if (this.callbacks.length === 0) this.takeResult();
     this.callbacks.shift()?.run();
-    // Should a tick throw, only news brings the event loop back here.
-    if (this.callbacks.length > 0) this.area.raiseProgress();
-    return this.callbacks.length > 0 || this.due > 0;
+    // If a tick throws, Node does not call again, and only this flag brings the event loop back.
+    if (this.callbacks.length > 0 || this.toPoll.length > 0) this.area.raiseProgress();
+    return this.callbacks.length > 0 || this.budget > 0;
   };
 
   /**
@@ -189,56 +211,52 @@ class Pool {
    * cannot hold the event loop here.
    */
   private takeResult(): void {
-    const { area } = this;
+    const { area, toPoll } = this;
     this.reaping = true;
-    if (this.due === 0) {
+    if (this.budget <= 0) {
+      this.budget = RESULTS_PER_TURN;
       this.due = area.completions;
-      this.turnEndsAt = counters.completed + RESULTS_PER_TURN;
-      if (area.takeProgress()) for (const request of [...this.watched]) this.poll(request);
+      if (toPoll.length === 0 && area.takeProgress())
+        for (const one of this.watched) toPoll.push(one);
     }
-    if (this.due > 0) {
+    this.budget--;
+    if (toPoll.length > 0 && (this.due === 0 || this.budget > JOBS_SHARE)) {
+      this.poll(toPoll.shift() as Request);
+    } else if (this.due > 0) {
       const slot = area.takeCompleted();
-      if (slot !== undefined) this.finish(slot);
-      this.due = slot === undefined || counters.completed >= this.turnEndsAt ? 0 : this.due - 1;
+      this.due = slot === undefined ? 0 : this.due - 1;
+      if (slot !== undefined) this.poll(slot.request as Request);
     }
+    if (this.due === 0 && toPoll.length === 0) this.budget = 0;
     this.unpark();
     this.reaping = false;
   }
 
   private poll(request: Request): void {
-    const { slot } = request;
-    if (slot && request.hasCompleted) {
-      this.finish(slot);
-    } else if (!request.isAbandoned) {
-      if (slot && request.collect?.(slot)) this.area.raiseProgress();
-    } else if (!slot || !this.engine.isBorrowing(slot.index)) {
-      this.letGo(request);
+    const { slot, state } = request;
+    if (slot === undefined || state === State.Paused || state === State.Here) return;
+    if (state === State.Running && request.collect) {
+      this.budget -= request.collect(slot, JOBS_SHARE);
+      if (slot.hasMoreRows) return this.toPoll.push(request);
     }
+    if (slot.hasCompleted) this.finish(request, slot);
+    else if (state === State.Abandoned && !this.engine.isBorrowing(slot.index))
+      this.end(request, undefined);
   }
 
-  private letGo(request: Request): void {
-    if (!this.watched.delete(request)) return;
-    this.setAwaited(request, false);
-    request.letGo();
-  }
-
-  private finish(slot: Slot): void {
-    const request = slot.request as Request;
-    request.hasCompleted = true;
-    if (!request.isAbandoned && request.collect?.(slot)) return this.area.raiseProgress();
-    this.inFlight--;
-    this.weight -= request.weight;
-    request.slot = undefined;
-    this.end(request);
-    try {
-      if (request.isAbandoned) this.letGo(request);
-      else request.complete(slot);
-    } catch (error) {
-      request.fail(error);
+  /**
+   * Runs in a promise job, when no synchronous call is on the stack. A job that is still here was cut
+   * off by the `timeout` of node:vm, which runs no `finally`.
+   */
+  private readonly reclaim = (): void => {
+    this.reclaiming = undefined;
+    for (const request of this.watched) {
+      if (request.state !== State.Here || request.slot === undefined) continue;
+      request.slot.hasCompleted = !this.engine.leaveToThreads(request.slot.index);
+      this.abandon(request);
+      this.wakeup();
     }
-    if (request.collect) this.watched.delete(request);
-    this.release(slot, true);
-  }
+  };
 
   private unpark(): void {
     this.startFrom(this.awaitingSlot);
@@ -246,13 +264,16 @@ class Pool {
   }
 
   private startFrom(queue: Queue<Request>): void {
-    for (let next; (next = queue.peek()) && (next.isAbandoned || this.hasRoomFor(next));) {
+    for (
+      let next;
+      (next = queue.peek()) && (next.state === State.Ended || this.hasRoomFor(next));
+    ) {
       queue.shift();
-      if (!next.isAbandoned) this.start(next);
+      if (next.state !== State.Ended) this.start(next);
     }
   }
 
-  /** The addon sees to what it has by itself, so most programs never get this listener. */
+  /** At exit the addon finishes what it has been sent, so most programs never get this listener. */
   private watchExitFor(request: Request): void {
     if (this.watchesExit || !request.hasUnsentChanges) return;
     this.watchesExit = true;
@@ -261,7 +282,7 @@ class Pool {
 
   private sendLastChanges(): void {
     const isUnsent = (request: Request): boolean =>
-      request.hasUnsentChanges && !request.isAbandoned;
+      request.hasUnsentChanges && request.state !== State.Ended;
     const hasUnsent = (): boolean =>
       this.awaitingSlot.some(isUnsent) ||
       this.awaitingMemory.some(isUnsent) ||
@@ -269,9 +290,13 @@ class Pool {
     for (let before = -1; before !== counters.completed && hasUnsent();) {
       before = counters.completed;
       this.engine.finishChanges();
+      // A batch sends more as it collects. That includes a synchronous one whose onProgress exits.
+      for (const job of this.watched)
+        if (isUnsent(job)) job.collect?.(job.slot as Slot, JOBS_SHARE);
+      this.budget = 0;
       this.area.raiseProgress();
       do this.takeResult();
-      while (this.due > 0);
+      while (this.budget > 0);
     }
   }
 }
@@ -283,14 +308,16 @@ export function pool(): Pool {
   return (started ??= new Pool());
 }
 
-/** Never throws: a pool that cannot be started fails the request. */
-export function submit(request: Request): void {
+/** Never throws: a pool that cannot be started ends the request. */
+export function submit(request: Request, isSync = false): void {
   try {
     pool();
   } catch (error) {
-    return request.fail(error);
+    request.state = State.Ended;
+    return request.end(undefined, error);
   }
-  pool().submit(request);
+  if (isSync) pool().startHere(request);
+  else pool().submit(request);
 }
 
 export function schedule(callback: Callback): void {

@@ -1,37 +1,42 @@
 import type { Slot } from './slot.js';
 
+/** Only the pool changes it. The first three keep the process alive. */
+export const enum State {
+  /** It waits for a slot, or for memory. */
+  Parked,
+  Running,
+  /** Nobody wants its result, but a thread may still be using a descriptor of the caller's. */
+  Abandoned,
+  /** A job whose consumer has not asked for more. Its threads stop when their backlog is full. */
+  Paused,
+  /** A synchronous job, at which this thread works too. Its slot is in neither ring. */
+  Here,
+  New,
+  /** If it was abandoned, its slot stays taken until its threads have let go. */
+  Ended,
+}
+
 /** What occupies one slot. None of its methods may run user code. */
 export abstract class Request {
+  state: State = State.New;
+  slot: Slot | undefined = undefined;
   /** The bytes that filling it copies. */
   weight = 0;
-  // The pool's bookkeeping.
-  slot: Slot | undefined = undefined;
-  /** It has been submitted, and has not ended. */
-  isPending = false;
-  /** It keeps the process alive. */
-  isAwaited = false;
-  /** Nobody wants the result any more. */
-  isAbandoned = false;
-  /** Its slot is COMPLETED, and rows are left to collect. */
-  hasCompleted = false;
 
-  /** `count` is what it adds to the counters. A batch counts its items itself. */
-  constructor(readonly count: number) {}
+  /** `count` is what it adds to `inFlight`. */
+  constructor(public count: number) {}
 
   /** Whether it changes files, and the threads do not have all of it yet. */
   abstract get hasUnsentChanges(): boolean;
   /** It will be filled only later. */
-  abstract park(): void;
+  park?(): void;
   abstract fill(slot: Slot): void;
   /** It is in the threads' hands. */
   started?(slot: Slot): void;
-  /** For a job: takes some of the rows that are ready. True if more are. */
-  collect?(slot: Slot): boolean;
-  abstract complete(slot: Slot): void;
-  /** Takes what `fill` or `complete` threw. */
-  abstract fail(error: unknown): void;
-  /** After `abandon`, once no thread will use a descriptor of the caller's. */
-  abstract letGo(): void;
+  /** For a job: takes about `enough` of the results that are ready, and returns how many. */
+  collect?(slot: Slot, enough: number): number;
+  /** Called once. There is no slot if it was abandoned, or if `error` kept it from starting. */
+  abstract end(slot: Slot | undefined, error?: unknown): void;
 }
 
 /** User code that must have the stack to itself, with ticks and promise jobs run before the next. */

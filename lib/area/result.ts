@@ -5,19 +5,16 @@ import { addon, type Engine } from './addon.js';
 
 const { layout, syscalls } = addon();
 const { payloadBytes: INLINE_BYTES, resultFields, resultRet, resultLength } = layout;
-const { resultItem, resultSyscall, resultDetail, resultBlock, resultOffset } = layout;
-
-/** With Buffer's own method, which is without the argument checks of `write`. */
-type Bytes = Buffer & { utf8Write(text: string, at: number, room: number): number };
+const { resultItem, resultSyscall, resultRefusedSize, resultBlock, resultOffset } = layout;
 
 /** Memory that holds short answers, in each of the ways that it is read. */
 export class Memory {
-  readonly bytes: Bytes;
+  readonly bytes: Buffer;
   readonly doubles: Float64Array;
   readonly integers: BigInt64Array;
 
   constructor(readonly buffer: ArrayBufferLike) {
-    this.bytes = Buffer.from(buffer) as Bytes;
+    this.bytes = Buffer.from(buffer);
     this.doubles = new Float64Array(buffer);
     this.integers = new BigInt64Array(buffer);
   }
@@ -57,15 +54,16 @@ export class Result {
   }
 
   get item(): number {
-    return this.fields[this.at + resultItem] | 0;
+    return this.fields[this.at + resultItem];
   }
 
   get length(): number {
     return this.fields[this.at + resultLength] | 0;
   }
 
-  get detail(): number {
-    return this.fields[this.at + resultDetail];
+  /** The size of a file that was too large to be read, or 0. */
+  get refusedSize(): number {
+    return this.fields[this.at + resultRefusedSize];
   }
 
   /** Negative unless the bytes are in a batch's arena. There are then `ret` of them. */
@@ -112,10 +110,9 @@ export class Result {
     return bytes.subarray(0, length);
   }
 
-  /** The answer from its byte `start` on. */
-  text(encoding: BufferEncoding, start = 0): string {
+  text(encoding: BufferEncoding): string {
     const { length, inlineAt } = this;
-    if (this.isLong) return this.borrowBytes().toString(encoding, start);
-    return this.memory.bytes.toString(encoding, inlineAt + start, inlineAt + length);
+    if (this.isLong) return this.borrowBytes().toString(encoding);
+    return this.memory.bytes.toString(encoding, inlineAt, inlineAt + length);
   }
 }

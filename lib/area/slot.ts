@@ -1,14 +1,20 @@
 // One syscall_info with its payload and its attachment, as the request_thread sees them.
+import { writeUtf8 } from '../host/text.js';
 import { Buffer } from '../support/builtins.js';
 import type { Path } from '../support/path-text.js';
 import { scratch } from '../support/scratch.js';
 import { addon, type Engine, Part } from './addon.js';
 import type { Request } from './request.js';
-import { type Memory, Result } from './result.js';
+import { Memory, Result } from './result.js';
 
 const { layout } = addon();
 const { payloadBytes, NONE, HASCALL } = layout;
 const NUL = Buffer.alloc(1);
+
+/** Room for a turn's rows and one slice more, each with the longest short answer. */
+const TABLE_BYTES = 1024 * 1024;
+/** Moves over the rows of whichever job was collected from last. */
+let row: Result | undefined;
 
 /** Each path with a NUL after it. Valid as `scratch` is. */
 export function packPaths(paths: readonly Path[]): Buffer {
@@ -25,15 +31,19 @@ export function packPaths(paths: readonly Path[]): Buffer {
 export class Slot {
   /** Who is waiting for it. */
   request: Request | undefined = undefined;
-  /** It has had a job, which only we can free. */
+  /** It has had a job, whose memory the addon keeps until the slot is released. */
   hasJob = false;
+  /** Its threads have left, and it is in no ring. */
+  hasCompleted = false;
+  /** Its job had more rows ready than were last taken. */
+  hasMoreRows = false;
   readonly result: Result;
 
   private readonly payloadAt: number;
   private readonly stateIndex: number;
   private readonly numIndex: number;
   private readonly argIndex: number;
-  /** A thread frees what it was given, unless there is no thread to be had. */
+  /** The thread that runs a request frees its input. If none could be started, `reset` must. */
   private hasInput = false;
 
   constructor(
@@ -73,7 +83,7 @@ export class Slot {
     const room = payloadBytes - used;
     if (path.length + MAX_LETTER_BYTES >= room) return Infinity;
     const length =
-      typeof path === 'string' ? bytes.utf8Write(path, at, room) : path.copy(bytes, at);
+      typeof path === 'string' ? writeUtf8(bytes, path, at, room) : path.copy(bytes, at);
     if (length + MAX_LETTER_BYTES >= room) return Infinity;
     bytes[at + length] = 0;
     return used + length + 1;
@@ -95,18 +105,37 @@ export class Slot {
     this.words[this.stateIndex] = HASCALL;
   }
 
+  /** Gives about `enough` of its job's rows to the taker, each valid only meanwhile. */
+  takeRows(enough: number, taker: { takeRow(row: Result): void }): number {
+    if (row === undefined) {
+      const table = new Memory(Buffer.allocUnsafeSlow(TABLE_BYTES).buffer);
+      row = new Result(this.engine, this.index, table.doubles, 0, table, 0);
+    }
+    const collected = this.engine.collect(this.index, row.memory.bytes, enough);
+    this.hasMoreRows = collected < 0;
+    const count = collected < 0 ? ~collected : collected;
+    row.toFirstRow(this.index);
+    for (let left = count; left > 0; left--, row.toNextRow()) taker.takeRow(row);
+    return count;
+  }
+
+  get isCancelled(): boolean {
+    return (this.words[this.numIndex] & layout.cancelled) !== 0;
+  }
+
   /** A request that has not begun never will, and a long one stops at its next step. */
   cancel(): void {
     Atomics.or(this.words, this.numIndex, layout.cancelled);
+    this.hasMoreRows = false;
     if (this.hasJob) this.engine.resume(this.index);
   }
 
-  /** Back to NONE. `hasRun` is false for a request that could not be filled. */
+  /** Back to NONE. */
   reset(hasRun: boolean): void {
     const { result } = this;
     const holdsMemory = (result.isLong && !result.isTaken) || (this.hasInput && result.ret < 0);
     if (!hasRun || holdsMemory || this.hasJob) this.engine.release(this.index);
-    this.hasInput = this.hasJob = result.isTaken = false;
+    this.hasInput = this.hasJob = this.hasCompleted = result.isTaken = false;
     this.request = undefined;
     this.words[this.stateIndex] = NONE;
   }

@@ -5,7 +5,7 @@ import type { FileHandle } from 'node:fs/promises';
 import type { Abortable } from '../support/abort.js';
 import type { CallerBytes, Path } from '../support/arguments.js';
 import { Buffer } from '../support/builtins.js';
-import type { Sink } from './outcomes.js';
+import type { Job } from './job.js';
 
 export const TO_THE_END = -1;
 /** The most that is prefetched of an asset, or read of it at a time. */
@@ -24,8 +24,14 @@ export interface ReadRange {
 
 export type ReadItem = Path | ReadRange;
 
-export function isRange(item: ReadItem): item is ReadRange {
+export function isRange<Range extends ReadRange>(item: Path | Range): item is Range {
   return typeof item !== 'string' && !Buffer.isBuffer(item);
+}
+
+export function subjectOf<Subject extends ReadRange['subject']>(
+  item: Path | (ReadRange & { readonly subject: Subject }),
+): Path | Subject {
+  return isRange(item) ? item.subject : item;
 }
 
 export function isHandle(subject: ReadRange['subject']): subject is FileHandle {
@@ -34,12 +40,19 @@ export function isHandle(subject: ReadRange['subject']): subject is FileHandle {
 
 export interface ReadControl {
   readonly encoding: BufferEncoding | undefined;
+  /** A longer result fails its item. */
+  readonly maxBytes: number;
   readonly signal: Abortable | undefined;
-  /**
-   * For results that are handed on while others are still being read. Each then owns its memory,
-   * and this is awaited before that of a large one is allocated.
-   */
-  readonly admit?: (index: number, size: number) => Promise<void>;
+}
+
+/** The most files that a Reader is given ahead of its consumer. */
+export const FILES_AHEAD = 128;
+
+/** Reads files as they are added, in bounded memory, until it is stopped. Each result owns its memory. */
+export interface Reader extends Job<Content> {
+  add(paths: Path[]): void;
+  /** The consumer is done with the files before this place. */
+  advance(front: number): void;
 }
 
 export interface StatControl {
@@ -49,7 +62,12 @@ export interface StatControl {
   readonly signal: Abortable | undefined;
 }
 
-export interface WriteItem {
+/** Such a list is sorted by round. No item begins before all of the earlier rounds have ended. */
+export interface InRound {
+  round: number;
+}
+
+export interface WriteItem extends InRound {
   readonly path: Path;
   readonly data: string | CallerBytes;
   readonly flags: number;
@@ -63,14 +81,30 @@ export interface WriteControl {
   readonly atomic: boolean;
   readonly mkdir: boolean;
   readonly signal: Abortable | undefined;
-  /** The items, in rising order, that must not begin before all earlier ones have ended. */
-  readonly barriers: readonly number[];
 }
+
+export interface CopyItem extends InRound {
+  readonly from: Path;
+  readonly to: Path;
+  /** A folder that other items go into stays open to its owner, and is given again after them. */
+  readonly stage: 'whole' | 'toBeFilled' | 'filled';
+}
+
+export interface CopyControl {
+  readonly mkdir: boolean;
+  readonly preserveTimestamps: boolean;
+  readonly force: boolean;
+  readonly signal: Abortable | undefined;
+}
+
+export type HashItem = Path | (ReadRange & { readonly subject: Path });
 
 export interface HashControl {
   /** Not yet known to exist. */
   readonly algorithm: string;
   readonly encoding: 'hex' | 'base64' | 'base64url' | 'buffer';
+  readonly follow: boolean;
+  readonly gitBlob: boolean;
   readonly signal: Abortable | undefined;
 }
 
@@ -84,6 +118,8 @@ export interface WalkControl {
   /** These two have no braces left. */
   readonly include: readonly string[];
   readonly exclude: readonly string[];
+  /** See lib/support/outline.ts. */
+  readonly outline: boolean;
   readonly types: readonly EntryType[];
   readonly maxDepth: number;
   readonly gitignore: boolean;
@@ -91,21 +127,12 @@ export interface WalkControl {
   readonly stats: boolean;
   readonly bigint: boolean;
   readonly encoding: 'utf8' | 'buffer';
-  /** The taker may keep the walk waiting for as long as it likes. */
+  /** The consumer may keep the walk waiting for as long as it likes. */
   readonly isPaced: boolean;
   readonly signal: Abortable | undefined;
 }
 
 export type WalkEntry = Path | { path: Path; stats: AnyStats };
-
-/** Neighbouring entries of a walk, and then maybe the error of something that could not be read. */
-export interface Portion {
-  readonly entries: WalkEntry[];
-  failure: unknown;
-}
-
-/** The walk waits for its promise, if it gives one, and ends with its error. */
-export type TakePortion = (portion: Portion) => Promise<void> | undefined;
 
 export interface OpenAsset {
   /** Fills `target` as far as the file goes. Returns the count. */
@@ -138,23 +165,19 @@ export interface AssetChecks {
 /** Has a small file read along with opening it. It may give at least so much memory for it. */
 export type Prefetch = ((size: number) => Buffer | undefined) | undefined;
 
-/**
- * These are done once every item has been given to the sink. After an abort, the reading ones are
- * done at once, and `writeMany` when the writes that had begun have ended.
- */
-export interface BatchCalls<Done> {
-  readMany(items: ReadItem[], control: ReadControl, sink: Sink<Content>): Done;
-  statMany(paths: Path[], control: StatControl, sink: Sink<AnyStats | undefined>): Done;
-  writeMany(items: WriteItem[], control: WriteControl, sink: Sink<void>): Done;
-  hashMany(paths: Path[], control: HashControl, sink: Sink<Content>): Done;
+/** Each starts a job. A signal in a control only shows that the job may be stopped. */
+export interface Jobs {
+  readMany(items: ReadItem[], control: ReadControl): Job<Content>;
+  statMany(paths: Path[], control: StatControl): Job<AnyStats | undefined>;
+  writeMany(items: WriteItem[], control: WriteControl): Job<void>;
+  copyMany(items: CopyItem[], control: CopyControl): Job<void>;
+  hashMany(items: HashItem[], control: HashControl): Job<Content>;
+  /** It fails if the root cannot be read. */
+  walk(root: Path, control: WalkControl): Job<WalkEntry>;
 }
 
-export interface Calls<Done> extends BatchCalls<Done> {
-  /** It fails if the root cannot be read. After an abort, it is done at once. */
-  walk(root: Path, control: WalkControl, take: TakePortion): Done;
-}
-
-export interface Backend extends Calls<Promise<void>> {
+export interface Backend extends Jobs {
+  readEach(control: ReadControl): Reader;
   openAsset(path: string, prefetch: Prefetch, checks?: AssetChecks): Promise<Asset>;
-  readonly sync: Calls<void>;
+  readonly sync: Jobs;
 }

@@ -4,7 +4,7 @@ import { lazy } from '../support/lazy.js';
 import { inPlaceOf } from '../support/likeness.js';
 import { observer } from '../support/observer.js';
 import { reasonForNode } from './choose.js';
-import type { Backend, Calls } from './contract.js';
+import type { Backend, Jobs } from './contract.js';
 
 const native = lazy(
   () => (require('./native/index.js') as typeof import('./native/index.js')).nativeBackend,
@@ -22,7 +22,7 @@ export function backend(): Backend {
   return reasonForNodeBackend() === undefined ? native() : node();
 }
 
-export function syncBackend(): Calls<void> {
+export function syncBackend(): Jobs {
   return (reasonForNodeBackend(true) === undefined ? native() : node()).sync;
 }
 

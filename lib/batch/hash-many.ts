@@ -1,36 +1,55 @@
-import type { PathLike } from 'node:fs';
-
-import type { Content, HashControl } from '../backend/contract.js';
-import { checkOneOf } from '../support/checks.js';
+import {
+  type Content,
+  type HashControl,
+  type HashItem as CheckedItem,
+  subjectOf,
+  TO_THE_END,
+} from '../backend/contract.js';
+import { checkBoolean, checkInteger, checkOneOf } from '../support/checks.js';
 import { invalidType, withCallerStack } from '../support/errors.js';
-import { BATCH_OPTIONS, checkBatchOptions, checkOptions, readPaths } from './list.js';
-import { type Batch, runBatch, runBatchSync } from './outcomes.js';
-import type { HashOptions, HashResults, List, NoOptions, Only } from './types.js';
+// prettier-ignore
+import {
+  BATCH_OPTIONS, checkBatchOptions, checkOptions, checkPathItem, checkPosition, fieldsOf, readPaths,
+} from './list.js';
+import { type Batch, inFolder, runBatch, runBatchSync } from './outcomes.js';
+import type { HashItem, HashOptions, HashResults, List, NoOptions, Only } from './types.js';
 
-const OPTIONS = ['algorithm', 'encoding', ...BATCH_OPTIONS];
+const OPTIONS = ['algorithm', 'encoding', 'followSymlinks', 'gitBlob', ...BATCH_OPTIONS];
+
+function checkHashItem(item: unknown, name: string): CheckedItem {
+  const [subject, range] = [checkPathItem(item, name), fieldsOf(item, name)];
+  if (range?.position === undefined && range?.length === undefined) return subject;
+  const length =
+    range.length === undefined ? TO_THE_END : checkInteger(range.length, 'item.length');
+  return { subject, position: checkPosition(range), length, into: undefined };
+}
 
 function check(paths: unknown, given: unknown): Batch<Content> {
   const fields = checkOptions(given, 'hashMany', OPTIONS, 'algorithm');
   const options = checkBatchOptions(fields);
-  const { algorithm = 'sha256', encoding = 'hex' } = fields;
+  const gitBlob = checkBoolean(fields.gitBlob, 'options.gitBlob', false);
+  const { algorithm = gitBlob ? 'sha1' : 'sha256', encoding = 'hex' } = fields;
   if (typeof algorithm !== 'string') throw invalidType('options.algorithm', 'a string', algorithm);
   const control: HashControl = {
     algorithm,
     encoding: checkOneOf(encoding, 'options.encoding', ['hex', 'base64', 'base64url', 'buffer']),
+    follow: checkBoolean(fields.followSymlinks, 'options.followSymlinks', true),
+    gitBlob,
     signal: options.signal,
   };
-  const list = readPaths(paths);
+  const list = readPaths(paths, 'paths', checkHashItem);
   return {
     total: list.length,
     options,
-    start: (calls, sink) => calls.hashMany(list, control, sink),
+    start: (jobs) => jobs.hashMany(inFolder(list, options.cwd), control),
+    pathsAt: (index) => [subjectOf(list[index])],
   };
 }
 
 /** Gives the digests of many files, of any size, in input order. */
 export async function hashMany<
   const Options extends string | HashOptions | null | undefined = NoOptions,
-  Paths extends List<PathLike> = Iterable<PathLike>,
+  Paths extends List<HashItem> = Iterable<HashItem> & object,
 >(paths: Paths, options?: Only<Options, HashOptions>): Promise<HashResults<Options, Paths>> {
   try {
     return (await runBatch(check(paths, options))) as HashResults<Options, Paths>;
@@ -42,7 +61,7 @@ export async function hashMany<
 /** `hashMany`, while the calling thread works and waits. */
 export function hashManySync<
   const Options extends string | HashOptions | null | undefined = NoOptions,
-  Paths extends List<PathLike> = Iterable<PathLike>,
+  Paths extends List<HashItem> = Iterable<HashItem> & object,
 >(paths: Paths, options?: Only<Options, HashOptions>): HashResults<Options, Paths> {
   return runBatchSync(check(paths, options)) as HashResults<Options, Paths>;
 }

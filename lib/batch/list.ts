@@ -1,15 +1,27 @@
 // Reading a batch's list and options, all before any I/O.
-import { checkPath, checkSignal, type Path } from '../support/arguments.js';
-import { checkBoolean, checkObject, type Fields, NO_FIELDS } from '../support/checks.js';
+import { checkPath, checkSignal, isUrl, MAX_INT32, type Path } from '../support/arguments.js';
+import {
+  checkBoolean,
+  checkInteger,
+  checkObject,
+  type Fields,
+  NO_FIELDS,
+} from '../support/checks.js';
 import { invalidType, outOfRange } from '../support/errors.js';
 import { warnOfUnknown } from '../support/unknown-options.js';
-import type { BatchOptions } from './types.js';
 
 const MAX_ITEMS = 4_000_000;
 /** For a list that is made as we read it, and so is held in memory only on our account. */
 const MAX_GENERATED_BYTES = 2 ** 31;
 
-export const BATCH_OPTIONS: readonly string[] = ['signal', 'settle', 'onProgress'];
+export const BATCH_OPTIONS: readonly string[] = ['signal', 'settle', 'onProgress', 'cwd'];
+
+export interface CheckedOptions {
+  readonly signal: AbortSignal | undefined;
+  readonly settle: boolean;
+  readonly onProgress: ((done: number, total: number) => void) | undefined;
+  readonly cwd: Path | undefined;
+}
 
 /** `alone` is the option that may be given as a string, in place of them all. */
 export function checkOptions(
@@ -23,15 +35,46 @@ export function checkOptions(
   return warnOfUnknown(checkObject(options, 'options'), call, known);
 }
 
-export function checkBatchOptions({ signal, settle, onProgress }: Fields): BatchOptions {
+export function checkBatchOptions({ signal, settle, onProgress, cwd }: Fields): CheckedOptions {
   if (onProgress !== undefined && typeof onProgress !== 'function') {
     throw invalidType('options.onProgress', 'a function', onProgress);
   }
+  const folder = cwd === undefined ? undefined : checkPath(cwd, 'options.cwd');
   return {
     signal: checkSignal(signal, 'options.signal'),
     settle: checkBoolean(settle, 'options.settle', false),
-    onProgress: onProgress as BatchOptions['onProgress'],
+    onProgress: onProgress as CheckedOptions['onProgress'],
+    cwd: folder?.length ? folder : undefined,
   };
+}
+
+export function checkMaxBytes({ maxBytes = Infinity }: Fields): number {
+  return Math.min(
+    maxBytes === Infinity ? maxBytes : checkInteger(maxBytes, 'options.maxBytes'),
+    MAX_INT32,
+  );
+}
+
+/** Undefined for a path. Any other object holds one, as what `walk` gives with its stats does. */
+export function fieldsOf(item: unknown, name: string): Fields | undefined {
+  if (typeof item !== 'object' || item === null || ArrayBuffer.isView(item) || isUrl(item))
+    return undefined;
+  // The `path` of a Dirent is that of its folder.
+  if ('isFile' in item && 'name' in item)
+    throw invalidType(name, 'a path, such as join(parentPath, name)', item);
+  return item as Fields;
+}
+
+export function checkPathItem(item: unknown, name: string): Path {
+  const path = fieldsOf(item, name)?.path;
+  return path === undefined ? checkPath(item, name) : checkPath(path, 'item.path');
+}
+
+export function checkPosition({ position }: Fields): number {
+  return checkInteger(
+    typeof position === 'bigint' ? Number(position) : (position ?? 0),
+    'item.position',
+  );
 }
 
 /** A lone path is iterable too, by its letters or bytes, and is never what was meant. */
@@ -47,7 +90,7 @@ export function checkIterable(list: unknown, name: string, keys: symbol[]): void
 
 const ITEM = 'item';
 
-/** A check calls its subject "item", which is completed here: a name for each item is costly. */
+/** Making a name for each item would be costly, so a check says "item", and an error is reworded. */
 export function checkItem<T>(
   check: (item: unknown, name: string) => T,
   item: unknown,
@@ -72,8 +115,8 @@ function isPlainPath(path: unknown): path is string {
   return typeof path === 'string' && !path.includes('\0');
 }
 
-/** Most lists are arrays of sound strings, and this tells them with little code that is cold. */
-export function plainPaths(list: unknown): string[] | undefined {
+/** Most lists are arrays of valid strings. Built-in loops tell that quickly even in a first call. */
+function plainPaths(list: unknown): string[] | undefined {
   if (!Array.isArray(list) || list.length > MAX_ITEMS) return undefined;
   if (list[Symbol.iterator] !== Array.prototype[Symbol.iterator]) return undefined;
   const paths: unknown[] = Array.from(list);
@@ -103,6 +146,13 @@ export function readList<T>(
   return items;
 }
 
-export function readPaths(list: unknown): Path[] {
-  return plainPaths(list) ?? readList(list, 'paths', checkPath, (path) => path.length);
+/** For a list in which a string is a path. */
+export function readPaths<T>(
+  list: unknown,
+  name: string,
+  check: (item: unknown, name: string) => T,
+): (T | string)[] {
+  return (
+    plainPaths(list) ?? readList(list, name, check, (item) => (item as Partial<Path>).length ?? 0)
+  );
 }

@@ -1,115 +1,115 @@
 // Collects a batch's outcomes, reports its progress, and turns the two into the call's result.
-import type { BatchCalls } from '../backend/contract.js';
+import { type InRound, isRange, type Jobs, type ReadItem } from '../backend/contract.js';
 import { backend, syncBackend } from '../backend/current.js';
-import type { Sink } from '../backend/outcomes.js';
-import { Wakeup } from '../support/concurrency.js';
+import { drain, drainSync, Failure, type Job, onPlaces, type Part } from '../backend/job.js';
 import { throwIfAborted, withCallerStack } from '../support/errors.js';
-import type { BatchError, BatchOptions } from './types.js';
+import { anchored, isRelative, type Path, unanchor } from '../support/path-text.js';
+import type { CheckedOptions } from './list.js';
+import type { BatchError } from './types.js';
 
-export function withIndex(error: unknown, index: number): BatchError {
-  return Object.assign(error as Error, { index });
+/** A batch call whose arguments have been checked. */
+export interface Batch<T> {
+  readonly total: number;
+  readonly options: CheckedOptions;
+  start(jobs: Jobs): Job<T>;
+  /** An item's path as it was given, and its second path if it has two. */
+  pathsAt(index: number): unknown[];
+}
+
+/** Has an item's error say which item it was, with the paths as they were given. */
+export function blame(
+  error: unknown,
+  index: number,
+  paths: unknown[],
+  cwd: Path | undefined,
+): BatchError {
+  const failure = Object.assign(error as BatchError & { dest?: string }, { index });
+  for (const [at, key] of (['path', 'dest'] as const).entries()) {
+    const path = paths[at] as Path;
+    if (typeof path !== 'string' && !ArrayBuffer.isView(path)) continue;
+    if (cwd !== undefined && isRelative(path)) unanchor(failure, key, cwd);
+    failure[key] ??= String(path);
+  }
+  return failure;
+}
+
+/** The same items, with their relative paths led from `cwd`. */
+export function inFolder<Item extends ReadItem>(items: Item[], cwd: Path | undefined): Item[] {
+  const move = (item: ReadItem): ReadItem => {
+    if (!isRange(item)) return anchored(item, cwd);
+    const { subject } = item;
+    return typeof subject === 'string' || ArrayBuffer.isView(subject)
+      ? { ...item, subject: anchored(subject, cwd) }
+      : item;
+  };
+  return cwd === undefined ? items : (items.map(move) as Item[]);
+}
+
+/** Starts a job on the items in the order of their rounds. */
+export function inRounds<Item extends InRound, T>(
+  items: Item[],
+  start: (items: Item[]) => Job<T>,
+): Job<T> {
+  if (items.every(({ round }) => round === 0)) return start(items);
+  const places = [...items.keys()].sort((one, other) => items[one].round - items[other].round);
+  return onPlaces(items, places, start);
 }
 
 type Results<T> = T[] | PromiseSettledResult<T>[];
 
-class Outcomes<T> implements Sink<T> {
-  readonly values: T[];
-  readonly errors = new Map<number, unknown>();
-  firstFailure = Infinity;
-  done = 0;
+class Outcomes<T> {
+  private readonly all: (T | Failure)[];
+  private done = 0;
+  private firstFailure = Infinity;
+  /** What `onProgress` threw. The work goes on, since a call never settles with writes still running. */
+  private thrown: Failure | undefined = undefined;
 
-  constructor(
-    readonly total: number,
-    private readonly onEnded: () => void,
-  ) {
+  constructor(private readonly batch: Batch<T>) {
+    throwIfAborted(batch.options.signal);
     // Filled, because results arrive out of order.
-    this.values = new Array<T>(total).fill(undefined as T);
+    this.all = new Array<T>(batch.total).fill(undefined as T);
   }
 
-  fail(index: number, error: unknown): void {
-    this.errors.set(index, error);
-    this.firstFailure = Math.min(this.firstFailure, index);
-  }
+  readonly take = ({ outcomes, places }: Part<T>): void => {
+    for (let at = 0; at < places.length; at++) {
+      const outcome = (this.all[places[at]] = outcomes[at]);
+      if (outcome instanceof Failure) this.firstFailure = Math.min(this.firstFailure, places[at]);
+    }
+    const { onProgress } = this.batch.options;
+    try {
+      if (places.length > 0 && !this.thrown)
+        onProgress?.((this.done += places.length), this.all.length);
+    } catch (error) {
+      this.thrown = new Failure(error);
+    }
+  };
 
-  ended(count: number): void {
-    this.done += count;
-    this.onEnded();
-  }
-
-  results({ signal, settle }: BatchOptions): Results<T> {
-    throwIfAborted(signal);
-    if (settle) return this.settled();
-    const { firstFailure, errors, values } = this;
-    if (errors.size > 0) throw withIndex(errors.get(firstFailure), firstFailure);
-    return values;
-  }
-
-  private settled(): PromiseSettledResult<T>[] {
-    return this.values.map((value, index) =>
-      this.errors.has(index)
-        ? { status: 'rejected', reason: withIndex(this.errors.get(index), index) }
+  results(): Results<T> {
+    const { all, batch, firstFailure, thrown } = this;
+    const errorAt = (index: number): BatchError =>
+      blame((all[index] as Failure).error, index, batch.pathsAt(index), batch.options.cwd);
+    if (thrown) throw thrown.error;
+    if (!batch.options.settle && firstFailure < Infinity) throw errorAt(firstFailure);
+    if (!batch.options.settle) return all as T[];
+    return all.map((value, index): PromiseSettledResult<T> =>
+      value instanceof Failure
+        ? { status: 'rejected', reason: errorAt(index) }
         : { status: 'fulfilled', value },
     );
   }
 }
 
-/** From a promise job, so the callback runs in the caller's async context and outside the pool. */
-async function reportProgress(
-  outcomes: Outcomes<unknown>,
-  news: Wakeup,
-  work: Promise<void>,
-  { onProgress, signal }: BatchOptions,
-): Promise<void> {
-  const state = { working: true };
-  const end = (): void => {
-    state.working = false;
-    news.notify();
-  };
-  work.then(end, end);
-  for (let reported = 0; !signal?.aborted;) {
-    if (outcomes.done > reported) onProgress?.((reported = outcomes.done), outcomes.total);
-    else if (state.working) await news.wait();
-    else return;
-  }
-}
-
-/** A batch call whose arguments have been checked. */
-export interface Batch<T> {
-  readonly total: number;
-  readonly options: BatchOptions;
-  start<Done>(calls: BatchCalls<Done>, sink: Sink<T>): Done;
-}
-
 export async function runBatch<T>(batch: Batch<T>): Promise<Results<T>> {
-  const { options } = batch;
-  throwIfAborted(options.signal);
-  const news = new Wakeup();
-  const outcomes = new Outcomes<T>(batch.total, () => news.notify());
-  const work = batch.start(backend(), outcomes);
-  try {
-    if (options.onProgress) await reportProgress(outcomes, news, work, options);
-  } finally {
-    await work; // Even if onProgress threw: a call never settles with its writes still running.
-  }
-  return outcomes.results(options);
+  const outcomes = new Outcomes(batch);
+  await drain(batch.start(backend()), batch.options.signal, outcomes.take);
+  return outcomes.results();
 }
 
 export function runBatchSync<T>(batch: Batch<T>): Results<T> {
-  const { onProgress, signal } = batch.options;
-  let thrown: { error: unknown } | undefined;
-  const report = (): void => {
-    try {
-      if (!thrown && !signal?.aborted) onProgress?.(outcomes.done, outcomes.total);
-    } catch (error) {
-      thrown = { error };
-    }
-  };
-  const outcomes = new Outcomes<T>(batch.total, report);
   try {
-    throwIfAborted(signal);
-    batch.start(syncBackend(), outcomes);
-    if (thrown) throw thrown.error;
-    return outcomes.results(batch.options);
+    const outcomes = new Outcomes(batch);
+    drainSync(batch.start(syncBackend()), batch.options.signal, outcomes.take);
+    return outcomes.results();
   } catch (error) {
     throw withCallerStack(error);
   }

@@ -1,22 +1,18 @@
-import type { PathLike } from 'node:fs';
 import type { FileHandle } from 'node:fs/promises';
 
-import { checkBytes, checkEncoding, checkPath, isUrl, MAX_INT32 } from '../support/arguments.js';
-import {
-  type Content,
-  isRange,
-  type ReadItem,
-  type ReadRange,
-  TO_THE_END,
-} from '../backend/contract.js';
+import { type Content, type ReadItem, subjectOf, TO_THE_END } from '../backend/contract.js';
 import { hold, isFileHandle, release } from '../host/handles.js';
-import { checkInteger, type Fields } from '../support/checks.js';
+import { checkBytes, checkEncoding, checkPath, MAX_INT32 } from '../support/arguments.js';
+import { checkInteger } from '../support/checks.js';
 import { invalidType, invalidValue, withCallerStack } from '../support/errors.js';
-import { BATCH_OPTIONS, checkBatchOptions, checkOptions, plainPaths, readList } from './list.js';
-import { type Batch, runBatch, runBatchSync } from './outcomes.js';
-import type { List, NoOptions, Only, Range, ReadOptions, ReadResults } from './types.js';
+// prettier-ignore
+import {
+  BATCH_OPTIONS, checkBatchOptions, checkMaxBytes, checkOptions, checkPosition, fieldsOf, readPaths,
+} from './list.js';
+import { type Batch, inFolder, runBatch, runBatchSync } from './outcomes.js';
+import type { List, NoOptions, Only, PathItem, Range, ReadOptions, ReadResults } from './types.js';
 
-const OPTIONS = ['encoding', ...BATCH_OPTIONS];
+const OPTIONS = ['encoding', 'maxBytes', ...BATCH_OPTIONS];
 /** Never a valid descriptor, so a closed handle fails as its own item, with EBADF. */
 const CLOSED_FD = MAX_INT32;
 
@@ -32,7 +28,9 @@ function checkDescriptor(fd: unknown, name: string, handles: Set<FileHandle>): n
   return fd.fd;
 }
 
-function checkRange(range: Fields, name: string, handles: Set<FileHandle>): ReadRange {
+function checkReadItem(item: unknown, name: string, handles: Set<FileHandle>): ReadItem {
+  const range = fieldsOf(item, name);
+  if (range === undefined) return checkPath(item, name);
   const { path, fd, position, length, buffer } = range;
   if (path === undefined && fd === undefined) {
     throw invalidType(name, 'a path, or a range with a path or an fd', range);
@@ -40,12 +38,13 @@ function checkRange(range: Fields, name: string, handles: Set<FileHandle>): Read
   if (path !== undefined && fd !== undefined) {
     throw invalidValue(name, 'a range with a path or an fd, not both', range);
   }
+  if ([fd, position, length, buffer].every((field) => field === undefined))
+    return checkPath(path, 'item.path');
   const into = buffer === undefined ? undefined : checkBytes(buffer, 'item.buffer');
-  const start = typeof position === 'bigint' ? Number(position) : (position ?? 0);
   return {
     subject:
       fd === undefined ? checkPath(path, 'item.path') : checkDescriptor(fd, 'item.fd', handles),
-    position: checkInteger(start, 'item.position'),
+    position: checkPosition(range),
     length:
       length === undefined
         ? (into?.size ?? TO_THE_END)
@@ -54,27 +53,21 @@ function checkRange(range: Fields, name: string, handles: Set<FileHandle>): Read
   };
 }
 
-function weigh(item: ReadItem): number {
-  return isRange(item) ? 0 : item.length;
-}
-
 /** `handles` gets those that it holds open. */
 function check(items: unknown, given: unknown, handles: Set<FileHandle>): Batch<Content> {
   const fields = checkOptions(given, 'readBatch', OPTIONS, 'encoding');
   const options = checkBatchOptions(fields);
   const control = {
     encoding: checkEncoding(fields.encoding, 'options.encoding'),
+    maxBytes: checkMaxBytes(fields),
     signal: options.signal,
   };
-  const checkOne = (item: unknown, name: string): ReadItem =>
-    typeof item !== 'object' || item === null || ArrayBuffer.isView(item) || isUrl(item)
-      ? checkPath(item, name)
-      : checkRange(item as Fields, name, handles);
-  const list = plainPaths(items) ?? readList(items, 'items', checkOne, weigh);
+  const list = readPaths(items, 'items', (item, name) => checkReadItem(item, name, handles));
   return {
     total: list.length,
     options,
-    start: (calls, sink) => calls.readMany(list, control, sink),
+    start: (jobs) => jobs.readMany(inFolder(list, options.cwd), control),
+    pathsAt: (index) => [subjectOf(list[index])],
   };
 }
 
@@ -84,7 +77,7 @@ function check(items: unknown, given: unknown, handles: Set<FileHandle>): Batch<
  */
 export async function readBatch<
   const Options extends BufferEncoding | ReadOptions | null | undefined = NoOptions,
-  Items extends List<PathLike | Range> = Iterable<PathLike | Range>,
+  Items extends List<PathItem | Range> = Iterable<PathItem | Range> & object,
 >(items: Items, options?: Only<Options, ReadOptions>): Promise<ReadResults<Options, Items>> {
   const handles = new Set<FileHandle>();
   try {
@@ -99,7 +92,7 @@ export async function readBatch<
 /** `readBatch`, while the calling thread works and waits. */
 export function readBatchSync<
   const Options extends BufferEncoding | ReadOptions | null | undefined = NoOptions,
-  Items extends List<PathLike | Range> = Iterable<PathLike | Range>,
+  Items extends List<PathItem | Range> = Iterable<PathItem | Range> & object,
 >(items: Items, options?: Only<Options, ReadOptions>): ReadResults<Options, Items> {
   const handles = new Set<FileHandle>();
   try {

@@ -1,102 +1,142 @@
-import type { PathLike } from 'node:fs';
-
-import { checkEncoding, checkPath } from '../support/arguments.js';
+import { type Content, FILES_AHEAD, type Reader } from '../backend/contract.js';
+import { backend } from '../backend/current.js';
+import { Failure, stopWhenDropped } from '../backend/job.js';
 import { onAbort } from '../support/abort.js';
+import { checkEncoding } from '../support/arguments.js';
+import { Wakeup } from '../support/concurrency.js';
 import { throwIfAborted, withCallerStack } from '../support/errors.js';
-import { checkBatchOptions, checkItem, checkIterable, checkOptions } from './list.js';
-import { withIndex } from './outcomes.js';
-import { ReadAhead } from './read-ahead.js';
-import type { Only, ReadEachOptions, ReadEachResult } from './types.js';
+import { anchored, type Path } from '../support/path-text.js';
+// prettier-ignore
+import {
+  checkBatchOptions, checkItem, checkIterable, checkMaxBytes, checkOptions, checkPathItem, fieldsOf,
+} from './list.js';
+import { blame } from './outcomes.js';
+import type { Only, PathItem, PathOf, ReadEachOptions, ReadEachResult } from './types.js';
 
-const OPTIONS = ['encoding', 'signal', 'settle'];
+const OPTIONS = ['encoding', 'maxBytes', 'signal', 'settle', 'cwd'];
+const FILES_PER_GROUP = 32;
 
-type Paths = Iterable<unknown> | AsyncIterable<unknown>;
+/** Moves paths from the caller's list to the reader, in groups, as far as they may be read ahead. */
+class Source {
+  /** As the caller spelled them and as they were checked, in rings. */
+  readonly spellings: unknown[] = [];
+  readonly paths: Path[] = [];
+  count = 0;
+  /** A failure is raised only after the files before it. */
+  state: 'taking' | 'awaiting its list' | 'closed' | 'done' | Failure = 'taking';
+  /** Notified of each path, and of the end. */
+  readonly news = new Wakeup();
 
-/** Moves paths from the source into the window, as fast as the window has room. */
-class Feeder {
-  /** How the source ended. A failure is raised only after the files before it. */
-  ending: PromiseSettledResult<void> | undefined;
+  private readonly room = new Wakeup();
   private readonly finished: Promise<void>;
-  private awaitsSource = false;
-  private count = 0;
+  private group: Path[] = [];
+  private front = 0;
 
   constructor(
-    source: Paths,
-    private readonly ahead: ReadAhead,
+    list: Iterable<unknown> | AsyncIterable<unknown>,
+    private readonly reader: Reader,
+    private readonly cwd: Path | undefined,
   ) {
-    const feeding = Symbol.asyncIterator in source ? this.feedAsync(source) : this.feed(source);
-    this.finished = Promise.allSettled([feeding]).then(([ending]) => {
-      this.ending = ending;
-      ahead.news.notify();
-    });
+    const taking = Symbol.asyncIterator in list ? this.takeAsync(list) : this.take(list);
+    this.finished = taking.then(
+      () => this.end('done'),
+      (error) => this.end(new Failure(error)),
+    );
   }
 
-  /** Waits for the source to be closed, unless it is busy with an item that may never come. */
-  async close(): Promise<void> {
-    if (!this.awaitsSource) await this.finished;
+  flush(): void {
+    if (this.group.length > 0) this.reader.add(this.group.splice(0));
   }
 
-  private start(item: unknown): void {
-    this.ahead.add(checkItem(checkPath, item, 'items', this.count++), item);
+  advance(front: number): void {
+    this.reader.advance((this.front = front));
+    if (this.count - front <= FILES_AHEAD - FILES_PER_GROUP) this.room.notify();
   }
 
-  private async feed(source: Iterable<unknown>): Promise<void> {
-    const { ahead } = this;
-    try {
-      for (const item of source) {
-        if (!ahead.isStopped) this.start(item);
-        if (ahead.isFull && !ahead.isStopped) await ahead.room.wait();
-        if (ahead.isStopped) return;
-      }
-    } finally {
-      ahead.flush();
+  /** Waits for the list to be closed, unless it is busy with an item that may never come. */
+  close(): Promise<void> | undefined {
+    const isBusy = this.state === 'awaiting its list';
+    this.reader.stop();
+    this.end('closed');
+    this.room.notify();
+    return isBusy ? undefined : this.finished;
+  }
+
+  private end(state: Source['state']): void {
+    if (this.state !== 'closed') this.state = state;
+    this.news.notify();
+  }
+
+  /** True if there is room for another. */
+  private add(item: unknown): boolean {
+    if (this.state === 'closed') return true;
+    this.state = 'taking';
+    const path = checkItem(checkPathItem, item, 'items', this.count);
+    this.spellings[this.count % FILES_AHEAD] = fieldsOf(item, 'item')?.path ?? item;
+    this.paths[this.count++ % FILES_AHEAD] = path;
+    if (this.group.push(anchored(path, this.cwd)) === FILES_PER_GROUP) this.flush();
+    this.news.notify();
+    return this.count - this.front < FILES_AHEAD;
+  }
+
+  private async take(list: Iterable<unknown>): Promise<void> {
+    for (const item of list) {
+      if (!this.add(item)) await this.room.wait();
+      if (this.state === 'closed') return;
     }
   }
 
-  private async feedAsync(source: AsyncIterable<unknown>): Promise<void> {
-    const { ahead } = this;
-    this.awaitsSource = true;
-    for await (const item of source) {
-      this.awaitsSource = false;
-      if (!ahead.isStopped) this.start(item);
-      ahead.flushIfIdle();
-      if (ahead.isFull && !ahead.isStopped) await ahead.room.wait();
-      if (ahead.isStopped) return;
-      this.awaitsSource = true;
+  private async takeAsync(list: AsyncIterable<unknown>): Promise<void> {
+    this.state = 'awaiting its list';
+    for await (const item of list) {
+      if (!this.add(item)) await this.room.wait();
+      if ((this.state as Source['state']) === 'closed') return;
+      this.state = 'awaiting its list';
     }
   }
 }
 
-async function* readInOrder(source: unknown, options: unknown): AsyncGenerator<object, void> {
+async function* readInOrder(list: unknown, options: unknown): AsyncGenerator<object, void> {
   const fields = checkOptions(options, 'readEach', OPTIONS, 'encoding');
-  const { signal, settle } = checkBatchOptions(fields);
-  const ahead = new ReadAhead(checkEncoding(fields.encoding, 'options.encoding'));
-  checkIterable(source, 'items', [Symbol.iterator, Symbol.asyncIterator]);
+  const { signal, settle, cwd } = checkBatchOptions(fields);
+  const encoding = checkEncoding(fields.encoding, 'options.encoding');
+  const control = { encoding, maxBytes: checkMaxBytes(fields), signal: undefined };
+  checkIterable(list, 'items', [Symbol.iterator, Symbol.asyncIterator]);
   throwIfAborted(signal);
 
-  const stopWatching = signal && onAbort(signal, () => ahead.stop());
-  const feeder = new Feeder(source as Paths, ahead);
+  const reader = backend().readEach(control);
+  const source = new Source(list as Iterable<unknown>, reader, cwd);
+  const stopWatching = signal && onAbort(signal, () => void source.close());
+  const ready = new Array<Content | Failure | undefined>(FILES_AHEAD).fill(undefined);
+  stopWhenDropped(ready, reader); // No closure holds `ready`, so it goes with the iterator.
   try {
     for (let index = 0; ;) {
       throwIfAborted(signal);
-      const entry = ahead.take();
-      if (entry) {
-        if ('error' in entry) withIndex(entry.error, index);
-        if ('error' in entry && !settle) throw withCallerStack(entry.error);
-        yield entry;
-        index++;
-      } else if (!ahead.isEmpty || !feeder.ending) {
-        await ahead.news.wait();
-      } else if (feeder.ending.status === 'rejected') {
-        throw feeder.ending.reason;
-      } else {
+      const at = index % FILES_AHEAD;
+      const data = ready[at];
+      if (data !== undefined) {
+        const path = source.spellings[at];
+        const error = data instanceof Failure && blame(data.error, index, [source.paths[at]], cwd);
+        if (error && !settle) throw withCallerStack(error);
+        ready[at] = undefined;
+        source.advance(++index);
+        yield error ? { path, error } : { path, data };
+      } else if (index < source.count) {
+        source.flush();
+        const part = await reader.pull();
+        for (let nth = 0; part && nth < part.places.length; nth++)
+          ready[part.places[nth] % FILES_AHEAD] = part.outcomes[nth];
+      } else if (source.state instanceof Failure) {
+        throw source.state.error;
+      } else if (source.state === 'done') {
         return;
+      } else {
+        await source.news.wait();
       }
     }
   } finally {
     stopWatching?.();
-    ahead.stop();
-    await feeder.close();
+    await source.close();
   }
 }
 
@@ -105,12 +145,14 @@ async function* readInOrder(source: unknown, options: unknown): AsyncGenerator<o
  * the reading.
  */
 export function readEach<
-  Path extends PathLike,
+  Item extends PathItem,
   const Options extends BufferEncoding | ReadEachOptions | null | undefined = undefined,
 >(
-  items: Iterable<Path> | AsyncIterable<Path>,
+  items: (Iterable<Item> & object) | AsyncIterable<Item>,
   options?: Only<Options, ReadEachOptions>,
-): AsyncIterableIterator<ReadEachResult<Path, Options>> {
+): AsyncIterableIterator<ReadEachResult<PathOf<Item>, Options>> {
   const source: unknown = Array.isArray(items) ? items.slice() : items;
-  return readInOrder(source, options) as AsyncIterableIterator<ReadEachResult<Path, Options>>;
+  return readInOrder(source, options) as AsyncIterableIterator<
+    ReadEachResult<PathOf<Item>, Options>
+  >;
 }

@@ -1,11 +1,15 @@
-import type { PathLike } from 'node:fs';
-
 import type { AnyStats, StatControl } from '../backend/contract.js';
 import { checkBoolean } from '../support/checks.js';
 import { withCallerStack } from '../support/errors.js';
-import { BATCH_OPTIONS, checkBatchOptions, checkOptions, readPaths } from './list.js';
-import { type Batch, runBatch, runBatchSync } from './outcomes.js';
-import type { List, NoOptions, Only, StatOptions, StatResults } from './types.js';
+import {
+  BATCH_OPTIONS,
+  checkBatchOptions,
+  checkOptions,
+  checkPathItem,
+  readPaths,
+} from './list.js';
+import { type Batch, inFolder, runBatch, runBatchSync } from './outcomes.js';
+import type { List, NoOptions, Only, PathItem, StatOptions, StatResults } from './types.js';
 
 const OPTIONS = ['bigint', 'followSymlinks', 'throwIfNoEntry', ...BATCH_OPTIONS];
 
@@ -18,18 +22,19 @@ function check(paths: unknown, given: unknown): Batch<AnyStats | undefined> {
     throwIfNoEntry: checkBoolean(fields.throwIfNoEntry, 'options.throwIfNoEntry', true),
     signal: options.signal,
   };
-  const list = readPaths(paths);
+  const list = readPaths(paths, 'paths', checkPathItem);
   return {
     total: list.length,
     options,
-    start: (calls, sink) => calls.statMany(list, control, sink),
+    start: (jobs) => jobs.statMany(inFolder(list, options.cwd), control),
+    pathsAt: (index) => [list[index]],
   };
 }
 
 /** Gives the status of many paths, in input order. */
 export async function statMany<
   const Options extends StatOptions | null | undefined = NoOptions,
-  Paths extends List<PathLike> = Iterable<PathLike>,
+  Paths extends List<PathItem> = Iterable<PathItem> & object,
 >(paths: Paths, options?: Only<Options, StatOptions>): Promise<StatResults<Options, Paths>> {
   try {
     return (await runBatch(check(paths, options))) as StatResults<Options, Paths>;
@@ -41,7 +46,7 @@ export async function statMany<
 /** `statMany`, while the calling thread works and waits. */
 export function statManySync<
   const Options extends StatOptions | null | undefined = NoOptions,
-  Paths extends List<PathLike> = Iterable<PathLike>,
+  Paths extends List<PathItem> = Iterable<PathItem> & object,
 >(paths: Paths, options?: Only<Options, StatOptions>): StatResults<Options, Paths> {
   return runBatchSync(check(paths, options)) as StatResults<Options, Paths>;
 }

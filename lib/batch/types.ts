@@ -3,87 +3,114 @@ import type { FileHandle } from 'node:fs/promises';
 
 export interface BatchOptions {
   /** Drops the items not yet begun, and rejects with an AbortError. */
-  signal?: AbortSignal;
+  signal?: AbortSignal | undefined;
   /** Resolve with the shape of `Promise.allSettled`, instead of rejecting when an item fails. */
-  settle?: boolean;
+  settle?: boolean | undefined;
   /** Called as items end, possibly several at a time, and last with `done === total`. */
-  onProgress?: (done: number, total: number) => void;
+  onProgress?: ((done: number, total: number) => void) | undefined;
+  /** The folder from which relative paths start. */
+  cwd?: PathLike | undefined;
 }
 
 export interface ReadOptions extends BatchOptions {
-  encoding?: BufferEncoding | null;
+  encoding?: BufferEncoding | null | undefined;
+  /** A longer file fails its item with ERR_FS_FILE_TOO_LARGE, and is not held in memory. */
+  maxBytes?: number | undefined;
 }
 
 export type ReadEachOptions = Omit<ReadOptions, 'onProgress'>;
 
 export interface WriteOptions extends BatchOptions {
-  encoding?: BufferEncoding | null;
-  mode?: Mode;
-  flag?: OpenMode;
+  encoding?: BufferEncoding | null | undefined;
+  mode?: Mode | undefined;
+  flag?: OpenMode | undefined;
   /** Sync each file, and the names that lead to it. */
-  flush?: boolean;
+  flush?: boolean | undefined;
   /** Make missing parent directories. */
-  mkdir?: boolean;
+  mkdir?: boolean | undefined;
   /** Write a sibling file and rename it, so that readers see all the old bytes or all the new. */
-  atomic?: boolean;
+  atomic?: boolean | undefined;
+}
+
+export interface CopyOptions extends BatchOptions {
+  /** Make missing parent directories. */
+  mkdir?: boolean | undefined;
+  /** Keep the times of files and links. */
+  preserveTimestamps?: boolean | undefined;
+  /** Replace a file or a link at `to`. Default: true. */
+  force?: boolean | undefined;
 }
 
 export interface StatOptions extends BatchOptions {
-  bigint?: boolean;
+  bigint?: boolean | undefined;
   /** Default: true. */
-  followSymlinks?: boolean;
+  followSymlinks?: boolean | undefined;
   /** Default: true. False gives `undefined` for a missing path. */
-  throwIfNoEntry?: boolean;
+  throwIfNoEntry?: boolean | undefined;
 }
 
 export interface HashOptions extends BatchOptions {
-  /** Any name that `crypto.createHash` takes. Default: 'sha256'. */
-  algorithm?: string;
+  /** Any name that `crypto.createHash` takes. Default: 'sha256', or 'sha1' with `gitBlob`. */
+  algorithm?: string | undefined;
   /** Default: 'hex'. */
-  encoding?: 'hex' | 'base64' | 'base64url' | 'buffer';
+  encoding?: 'hex' | 'base64' | 'base64url' | 'buffer' | undefined;
+  /** Default: true. False hashes a link's text. */
+  followSymlinks?: boolean | undefined;
+  /** Hash as `git hash-object --no-filters` does. */
+  gitBlob?: boolean | undefined;
 }
 
 export interface WalkOptions {
   /** Only entries whose path from the root matches are given. Default: all. */
-  include?: string | readonly string[];
+  include?: string | readonly string[] | undefined;
   /** What matches is not given, and a folder that matches is not entered. */
-  exclude?: string | readonly string[];
+  exclude?: string | readonly string[] | undefined;
   /** Leave out `.git`, and what git ignores. */
-  gitignore?: boolean;
+  gitignore?: boolean | undefined;
   /** Default: files. */
-  types?: readonly ('file' | 'directory' | 'symlink' | 'other')[];
+  types?: readonly ('file' | 'directory' | 'symlink' | 'other')[] | undefined;
   /** 1 is the root's own entries. */
-  maxDepth?: number;
+  maxDepth?: number | undefined;
   /** A link counts as what it leads to. A loop is not entered twice. */
-  followSymlinks?: boolean;
+  followSymlinks?: boolean | undefined;
   /** Give `{ path, stats }`. */
-  stats?: boolean;
-  bigint?: boolean;
+  stats?: boolean | undefined;
+  bigint?: boolean | undefined;
   /** Give paths from the root, rather than joined to it. */
-  relative?: boolean;
+  relative?: boolean | undefined;
   /** 'buffer' keeps names that are not UTF-8. */
-  encoding?: 'utf8' | 'utf-8' | 'buffer';
+  encoding?: 'utf8' | 'utf-8' | 'buffer' | undefined;
   /** Called for what cannot be read, and the walk goes on. Without it, the call fails. */
-  onError?: (error: NodeJS.ErrnoException) => void;
-  signal?: AbortSignal;
+  onError?: ((error: NodeJS.ErrnoException) => void) | undefined;
+  signal?: AbortSignal | undefined;
+}
+
+/** A path, or an entry that `walk` gives with its stats. */
+export type PathItem = PathLike | { path: PathLike; stats?: unknown };
+export type PathOf<Item> = Item extends { path: infer Path } ? Path : Item;
+export type HashItem = PathItem | ({ path: PathLike } & Pick<Range, 'position' | 'length'>);
+
+export interface CopyItem {
+  from: PathLike;
+  to: PathLike;
 }
 
 export type Range = (
   { path: PathLike; fd?: undefined } | { fd: number | FileHandle; path?: undefined }
 ) & {
   /** Default: 0. A descriptor's own position is neither used nor moved. */
-  position?: number | bigint;
+  position?: number | bigint | undefined;
   /** Default: the size of `buffer`, or else the rest of the file. */
-  length?: number;
+  length?: number | undefined;
   /** Where the bytes land. The result is then a view of it. */
-  buffer?: NodeJS.ArrayBufferView;
+  buffer?: NodeJS.ArrayBufferView | undefined;
 };
 
 export interface WriteItem {
   path: PathLike;
   data: string | NodeJS.ArrayBufferView;
-  mode?: Mode;
-  flag?: OpenMode;
+  mode?: Mode | undefined;
+  flag?: OpenMode | undefined;
 }
 
 /** Node's error for the item that failed, with that item's place in the list. */
@@ -99,8 +126,8 @@ export type Only<Options, Known> = [Exclude<keyof Options, keyof Known>] extends
   ? Options
   : Pick<Options, keyof Options & keyof Known>;
 
-/** The empty tuple has an array literal inferred as a tuple. */
-export type List<Item> = Iterable<Item> | [];
+/** A lone string is no list. The empty tuple has an array literal inferred as a tuple. */
+export type List<Item> = (Iterable<Item> & object) | [];
 
 /** That of `readFile`, which newer declarations of Node know to have an ArrayBuffer. */
 type Bytes = ReturnType<typeof Buffer.alloc>;

@@ -4,7 +4,7 @@ import { checkPath, checkSignal, type Path } from '../support/arguments.js';
 import { sep } from '../support/builtins.js';
 import { checkBoolean, checkInteger, checkOneOf } from '../support/checks.js';
 import { invalidType } from '../support/errors.js';
-import { type Outline, OUTLINE, OUTLINE_REQUEST } from '../support/outline.js';
+import { type Outline, OUTLINE } from '../support/outline.js';
 import { fromByteText, prefixOf, toByteText } from '../support/path-text.js';
 import { checkOptions } from './list.js';
 import { checkPatterns } from './patterns.js';
@@ -40,17 +40,21 @@ function checkTypes(types: unknown = ['file']): EntryType[] {
   );
 }
 
-function patternsOf(fields: Record<string, unknown>): Pick<WalkControl, 'include' | 'exclude'> {
+function patternsOf(
+  fields: Record<string, unknown>,
+): Pick<WalkControl, 'include' | 'exclude' | 'outline'> {
   const outline = (fields as { [OUTLINE]?: Outline })[OUTLINE];
   if (outline === undefined) {
     return {
       include: checkPatterns(fields.include, 'options.include', ['**']),
       exclude: checkPatterns(fields.exclude, 'options.exclude', []),
+      outline: false,
     };
   }
   const canMatch = (pattern: string): boolean => !pattern.includes('\0');
   return {
-    include: [OUTLINE_REQUEST, ...outline.include.filter(canMatch)],
+    include: outline.include.filter(canMatch),
+    outline: true,
     exclude: outline.exclude.filter(canMatch),
   };
 }

@@ -1,22 +1,24 @@
 import type { PathLike } from 'node:fs';
 
-import type { Calls, WalkEntry } from '../backend/contract.js';
+import type { WalkEntry } from '../backend/contract.js';
 import { backend, syncBackend } from '../backend/current.js';
+import { drain, drainSync, Failure, type Part } from '../backend/job.js';
 import { throwIfAborted, withCallerStack } from '../support/errors.js';
 import type { NoWalkOptions, Only, WalkOptions, WalkResult } from './types.js';
 import { checkWalk, type Walk } from './walk-options.js';
 
-function collect<Done>(
-  calls: Calls<Done>,
-  { root, control, onError }: Walk,
+function collector(
+  { control, onError }: Walk,
   found: WalkEntry[],
-): Done {
+): (part: Part<WalkEntry>) => void {
   throwIfAborted(control.signal);
-  return calls.walk(root, control, ({ entries, failure }) => {
-    for (const entry of entries) found.push(entry);
-    if (failure) onError(failure);
-    return undefined;
-  });
+  return ({ outcomes }) => {
+    for (let at = 0; at < outcomes.length; at++) {
+      const outcome = outcomes[at];
+      if (!(outcome instanceof Failure)) found.push(outcome);
+      else if (!control.signal?.aborted) onError(outcome.error);
+    }
+  };
 }
 
 /** Gives the paths of the files under `root`: depth first, and each folder's names by their bytes. */
@@ -26,8 +28,8 @@ export async function walk<const Options extends WalkOptions | null | undefined 
 ): Promise<WalkResult<Options>[]> {
   const [checked, found]: [Walk, WalkEntry[]] = [checkWalk(root, options), []];
   try {
-    await collect(backend(), checked, found);
-    throwIfAborted(checked.control.signal);
+    const take = collector(checked, found);
+    await drain(backend().walk(checked.root, checked.control), checked.control.signal, take);
     return found as WalkResult<Options>[];
   } catch (error) {
     throw withCallerStack(error);
@@ -41,8 +43,8 @@ export function walkSync<const Options extends WalkOptions | null | undefined = 
 ): WalkResult<Options>[] {
   const [checked, found]: [Walk, WalkEntry[]] = [checkWalk(root, options), []];
   try {
-    collect(syncBackend(), checked, found);
-    throwIfAborted(checked.control.signal);
+    const take = collector(checked, found);
+    drainSync(syncBackend().walk(checked.root, checked.control), checked.control.signal, take);
     return found as WalkResult<Options>[];
   } catch (error) {
     throw withCallerStack(error);

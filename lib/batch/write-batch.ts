@@ -1,5 +1,4 @@
 import type { WriteItem as CheckedItem, WriteControl } from '../backend/contract.js';
-import type { Sink } from '../backend/outcomes.js';
 import {
   checkData,
   checkEncoding,
@@ -11,8 +10,9 @@ import {
 import { checkBoolean, checkObject, type Fields } from '../support/checks.js';
 import { invalidValue, withCallerStack } from '../support/errors.js';
 import { O_APPEND, O_CREAT, O_TRUNC } from '../support/flags.js';
+import { anchored } from '../support/path-text.js';
 import { BATCH_OPTIONS, checkBatchOptions, checkOptions, readList } from './list.js';
-import { type Batch, runBatch, runBatchSync } from './outcomes.js';
+import { type Batch, inRounds, runBatch, runBatchSync } from './outcomes.js';
 import type { NoOptions, Only, WriteItem, WriteOptions, WriteResults } from './types.js';
 
 const OPTIONS = ['encoding', 'mode', 'flag', 'flush', 'mkdir', 'atomic', ...BATCH_OPTIONS];
@@ -35,6 +35,7 @@ function itemChecker(options: Fields, atomic: boolean): (item: unknown) => Check
       data: checkData(item.data, 'item.data'),
       flags: checkWriteFlag(item.flag, 'item.flag', flags, atomic),
       mode: checkMode(item.mode, 'item.mode', mode),
+      round: 0,
     };
   };
 }
@@ -43,38 +44,20 @@ function weigh({ path, data }: CheckedItem): number {
   return path.length + (typeof data === 'string' ? data.length : data.size);
 }
 
-function keyOf({ path }: CheckedItem): string {
-  return typeof path === 'string' ? path : path.toString();
-}
-
 /** Round n holds each path's nth write, so writes to one path never run side by side. */
-function inRounds(
-  items: CheckedItem[],
-  sink: Sink<void>,
-): [CheckedItem[], barriers: number[], Sink<void>] {
-  if (new Set(items.map(keyOf)).size === items.length) return [items, [], sink];
-  const rounds: number[][] = [];
+function assignRounds(items: CheckedItem[]): CheckedItem[] {
   const writesTo = new Map<string, number>();
-  items.forEach((item, index) => {
-    const round = writesTo.get(keyOf(item)) ?? 0;
-    writesTo.set(keyOf(item), round + 1);
-    (rounds[round] ??= []).push(index);
-  });
-  let start = 0;
-  const barriers = rounds.slice(0, -1).map(({ length }) => (start += length));
-  const places = rounds.flat();
-  const reordered: Sink<void> = {
-    values: [],
-    fail: (index, error) => sink.fail(places[index], error),
-    ended: (count) => sink.ended(count),
-  };
-  return [places.map((index) => items[index]), barriers, reordered];
+  for (const item of items) {
+    const key = item.path.toString();
+    writesTo.set(key, (item.round = writesTo.get(key) ?? 0) + 1);
+  }
+  return items;
 }
 
 function check(items: unknown, given: unknown): Batch<void> {
   const fields = checkOptions(given, 'writeBatch', OPTIONS, 'encoding');
   const options = checkBatchOptions(fields);
-  const control: Omit<WriteControl, 'barriers'> = {
+  const control: WriteControl = {
     mkdir: checkBoolean(fields.mkdir, 'options.mkdir', false),
     atomic: checkBoolean(fields.atomic, 'options.atomic', false),
     encoding: checkEncoding(fields.encoding, 'options.encoding') ?? 'utf8',
@@ -85,10 +68,12 @@ function check(items: unknown, given: unknown): Batch<void> {
   return {
     total: list.length,
     options,
-    start(calls, whole) {
-      const [ordered, barriers, sink] = inRounds(list, whole);
-      return calls.writeMany(ordered, { ...control, barriers }, sink);
+    start(jobs) {
+      const { cwd } = options;
+      const meant = cwd ? list.map((item) => ({ ...item, path: anchored(item.path, cwd) })) : list;
+      return inRounds(assignRounds(meant), (ordered) => jobs.writeMany(ordered, control));
     },
+    pathsAt: (index) => [list[index].path],
   };
 }
 

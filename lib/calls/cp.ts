@@ -1,18 +1,36 @@
 // The pool copies files, folders and links, and names the entries that are more than that, for Node.
 import { addon } from '../area/addon.js';
 import type { Result } from '../area/result.js';
-import { originOf } from '../backend/native/request.js';
-import { requestTree } from '../backend/native/tree.js';
+import { bitsOf } from '../backend/native/decode.js';
+import { originOf, request } from '../backend/native/request.js';
+import { runTree } from '../backend/native/tree.js';
+import { copiesKeepOwner, cpIsExactInNewFolders, cpKeepsFolderTimes } from '../host/cp.js';
 import { systemError } from '../host/system-error.js';
 import { isTested, keepsSlashInCopiedLinks } from '../host/versions.js';
 import { checkPath } from '../support/arguments.js';
 import { join } from '../support/builtins.js';
 import { isRelative } from '../support/path-text.js';
-import { asMeant, type Delegating, FOR_NODE, handOver } from './handler.js';
+import { ask, forward } from '../support/reply.js';
+import { type AskNode, asMeant, type Delegating, FOR_NODE } from './handler.js';
 import { knownOptions, modeBits, strictBoolean } from './options.js';
 
-const LEFT_TO_NODE = ['dereference', 'preserveTimestamps'];
-const OPTIONS = ['recursive', 'force', 'errorOnExist', 'verbatimSymlinks', 'mode', ...LEFT_TO_NODE];
+const FLAGS = [
+  'recursive',
+  'force',
+  'errorOnExist',
+  'verbatimSymlinks',
+  'preserveTimestamps',
+] as const;
+const OPTIONS = [...FLAGS, 'mode', 'dereference'];
+
+type Options = Record<(typeof FLAGS)[number], boolean> & { mode: number };
+
+/** A row of native/ops/trees/copy.h. */
+interface Leftover {
+  readonly path: string;
+  readonly isForNode: boolean;
+  readonly mode: number;
+}
 
 /** After a name, which may be a link, some of Node's steps resolve `..` by text and some do not. */
 function isPlain(path: unknown): path is string {
@@ -25,59 +43,94 @@ function isPlain(path: unknown): path is string {
 
 const below = (root: string, path: string): string => (path === '' ? root : join(root, path));
 
-export const cp: Delegating = (ask) => (reply, givenSource, givenDest, given) => {
+function bitsFor({
+  recursive,
+  force,
+  errorOnExist,
+  verbatimSymlinks,
+  preserveTimestamps,
+}: Options): number {
+  return bitsOf({
+    recursive,
+    force,
+    errorOnExist,
+    verbatimLinks: verbatimSymlinks,
+    keepsSlash: keepsSlashInCopiedLinks,
+    keepsOwner: copiesKeepOwner,
+    keepsTimes: preserveTimestamps,
+    keepsFolderTimes: preserveTimestamps && cpKeepsFolderTimes(),
+    exactInNewFolders: preserveTimestamps && cpIsExactInNewFolders(),
+  });
+}
+
+async function copy(
+  source: string,
+  dest: string,
+  origin: string | undefined,
+  options: Options,
+  askNode: AskNode,
+): Promise<void> {
+  const bits = bitsFor(options);
+  /** Node joins a name to its root, which normalises the two. */
+  const asJoined = (path: string): string =>
+    [source, dest].some((root) => path.startsWith(`${root}/`)) && path !== source && path !== dest
+      ? join(path)
+      : path;
+  const toError = ({ ret, failedSyscall }: Result, named: string): Error => {
+    const [first, second] = named.split('\0') as [string, string?];
+    const path = failedSyscall === 'symlink' ? first : asJoined(first || source);
+    return systemError(ret, failedSyscall, path, second && asJoined(second));
+  };
+  const decodeRow = (row: Result): Leftover => ({
+    path: row.text('utf8'),
+    isForNode: row.item === addon().layout.entryForNode,
+    mode: row.ret,
+  });
+
+  const leftovers: Leftover[] = [];
+  const plan = {
+    name: 'copy_tree',
+    args: [options.mode, bits],
+    root: source,
+    secondRoot: dest,
+    origin,
+    decodeRow,
+    toError,
+  };
+  const isTaken = await runTree<Leftover, Leftover>(plan, (rows) =>
+    rows.forEach((row) => leftovers.push(row)),
+  );
+  for (const { path } of isTaken
+    ? leftovers.filter(({ isForNode }) => isForNode)
+    : [{ path: '' }]) {
+    await askNode(
+      asMeant(below(source, path), origin),
+      asMeant(below(dest, path), origin),
+      options,
+    );
+  }
+  // The folders above those entries get their modes and times only now, the innermost first.
+  const unfinished = leftovers.filter(({ isForNode }) => !isForNode);
+  for (const { path, mode } of unfinished.sort(
+    (one, other) => other.path.length - one.path.length,
+  )) {
+    await ask((reply) =>
+      request(reply, 'finish_copy', below(source, path), [mode, bits], {
+        dest: below(dest, path),
+        origin,
+      }),
+    );
+  }
+}
+
+export const cp: Delegating = (askNode) => (reply, givenSource, givenDest, given) => {
   const fields = knownOptions(given, OPTIONS);
   const [source, dest] = [checkPath(givenSource), checkPath(givenDest)];
   if (!isTested || !fields || !isPlain(source) || !isPlain(dest)) return FOR_NODE;
-  if (LEFT_TO_NODE.some((key) => strictBoolean(fields, key, false))) return FOR_NODE;
-  const options = {
-    recursive: strictBoolean(fields, 'recursive', false),
-    force: strictBoolean(fields, 'force', true),
-    errorOnExist: strictBoolean(fields, 'errorOnExist', false),
-    verbatimSymlinks: strictBoolean(fields, 'verbatimSymlinks', false),
-    mode: modeBits(fields.mode),
-  };
+  if (strictBoolean(fields, 'dereference', false)) return FOR_NODE;
+  const flags = FLAGS.map((key) => [key, strictBoolean(fields, key, key === 'force')]);
+  const options = { ...Object.fromEntries(flags), mode: modeBits(fields.mode) } as Options;
   const origin = originOf([source, dest]);
   if (origin === undefined && [source, dest].some(isRelative)) return FOR_NODE;
-
-  const { layout } = addon();
-  const bits =
-    (options.recursive ? layout.recursive : 0) |
-    (options.force ? layout.force : 0) |
-    (options.errorOnExist ? layout.errorOnExist : 0) |
-    (options.verbatimSymlinks ? layout.verbatimLinks : 0) |
-    (keepsSlashInCopiedLinks ? layout.keepsSlash : 0);
-  const forNode: string[] = [];
-  const leaveToNode = (paths: string[]): void =>
-    handOver(reply, async () => {
-      for (const path of paths) {
-        await ask(
-          asMeant(below(source, path), origin),
-          asMeant(below(dest, path), origin),
-          options,
-        );
-      }
-    });
-  const toError = ({ ret, failedSyscall, detail }: Result, answer: Buffer): Error => {
-    const [path, target] = String(answer).split('\0');
-    const [from, to] = [below(source, path), below(dest, path)];
-    if (failedSyscall === 'copyfile') return systemError(ret, failedSyscall, from, to);
-    if (failedSyscall === 'symlink') return systemError(ret, failedSyscall, target, to);
-    return systemError(ret, failedSyscall, [from, to, path][detail]);
-  };
-  const succeed = (): void =>
-    forNode.length > 0 ? leaveToNode(forNode) : reply.succeed(undefined);
-  return requestTree(
-    { succeed, fail: (error) => reply.fail(error) },
-    'copy_tree',
-    source,
-    [options.mode, bits],
-    {
-      dest,
-      origin,
-      toError,
-      onRow: (row) => void forNode.push(row.text('utf8')),
-      orElse: () => leaveToNode(['']),
-    },
-  );
+  return forward(copy(source, dest, origin, options, askNode), reply);
 };

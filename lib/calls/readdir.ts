@@ -1,15 +1,16 @@
 import type { Result } from '../area/result.js';
-import { decodeListing, type Format, type Listing } from '../backend/native/decode.js';
+import { decodeListing, type Format, type Listing, splitNames } from '../backend/native/decode.js';
 import { originOf, request } from '../backend/native/request.js';
-import { requestTree } from '../backend/native/tree.js';
+import { runTree } from '../backend/native/tree.js';
 import { direntOf } from '../host/classes.js';
 import { systemError } from '../host/system-error.js';
 import { isTested } from '../host/versions.js';
 import { checkPath } from '../support/arguments.js';
 import { checkBoolean } from '../support/checks.js';
+import { ignore } from '../support/errors.js';
 import { prefixOf } from '../support/path-text.js';
-import type { Reply } from '../support/reply.js';
-import { type AskNode, asMeant, FOR_NODE, type Handler, handOver } from './handler.js';
+import { forward } from '../support/reply.js';
+import { type AskNode, asMeant, FOR_NODE, type Handler } from './handler.js';
 import { knownOptionsOrEncoding, nameEncoding } from './options.js';
 
 /**
@@ -24,40 +25,50 @@ function direntsOf({ names, types }: Listing, parent: unknown): unknown[] {
   return names.map((name, index) => direntOf(name, types[index], parent));
 }
 
-function readTree(
-  reply: Reply<unknown>,
+/** A row of native/ops/trees/list.cc. */
+interface Folder {
+  readonly depth: number;
+  readonly count: number;
+  readonly types: Uint8Array | undefined;
+}
+
+async function readTree(
   root: string,
   withFileTypes: boolean,
   order: Order,
   ask: AskNode,
-): void {
+): Promise<unknown> {
   const origin = originOf([root]);
   const prefix = prefixOf(root);
   const levels: unknown[][] = [];
   let isExact = true;
 
-  const onRow = (row: Result): void => {
-    const listing = decodeListing(row, 'utf8') as Listing<string>;
-    // Such a name may not lead back to its entry, and Node's versions differ about that.
-    isExact &&= !listing.names.some((name) => name.includes('\ufffd'));
-    const parent = row.item === 0 ? root : prefix + listing.heading;
-    const level = (levels[order === 'levels' ? row.item : 0] ??= []);
-    for (const entry of withFileTypes ? direntsOf(listing, parent) : listing.names)
-      level.push(entry);
-  };
-  const orElse = (): void =>
-    handOver(reply, () => ask(asMeant(root, origin), { recursive: true, withFileTypes }));
-  const succeed = (): void =>
-    isExact ? reply.succeed(([] as unknown[]).concat(...levels)) : orElse();
-  const toError = ({ ret, failedSyscall }: Result, below: Buffer): Error =>
-    systemError(ret, failedSyscall, below.length === 0 ? root : prefix + String(below));
-  const args = [+withFileTypes, +(order === 'levels' || !withFileTypes), +(order === 'stack')];
-  requestTree({ succeed, fail: (error) => reply.fail(error) }, 'list_tree', root, args, {
-    origin,
-    onRow,
-    orElse,
-    toError,
+  const decodeRow = (row: Result): Folder => ({
+    depth: row.item,
+    count: row.ret,
+    types: withFileTypes ? Uint8Array.from(row.borrowBytes()) : undefined,
   });
+  /** It sorts the entries into their levels, and gives their paths only to have them counted. */
+  const combine = (folders: Folder[], packed: string | Buffer): unknown[] => {
+    // Such a name may not lead back to its entry, and Node's versions differ about that.
+    isExact &&= !packed.includes('\ufffd');
+    const paths = splitNames(packed, 'utf8') as string[];
+    let next = 0;
+    for (const { depth, count, types } of folders) {
+      const level = (levels[order === 'levels' ? depth : 0] ??= []);
+      const folder = types && paths[next++];
+      const parent = depth === 0 ? root : folder && prefix + folder;
+      for (let at = 0; at < count; at++, next++)
+        level.push(types ? direntOf(paths[next], types[at], parent) : paths[next]);
+    }
+    return paths;
+  };
+  const toError = ({ ret, failedSyscall }: Result, below: string): Error =>
+    systemError(ret, failedSyscall, below === '' ? root : prefix + below);
+  const args = [+withFileTypes, +(order === 'levels' || !withFileTypes), +(order === 'stack')];
+  const plan = { name: 'list_tree', args, root, origin, decodeRow, combine, toError };
+  if ((await runTree(plan, ignore)) && isExact) return ([] as unknown[]).concat(...levels);
+  return await ask(asMeant(root, origin), { recursive: true, withFileTypes });
 }
 
 /** Without an order, a recursive call is Node's. */
@@ -70,7 +81,9 @@ export function readdir(ask: AskNode, order: Order | undefined): Handler {
     const path = checkPath(given);
     if (checkBoolean(fields.recursive, 'recursive', false)) {
       const isPlain = typeof path === 'string' && format === 'utf8' && !path.includes('..');
-      return isTested && order && isPlain ? readTree(reply, path, withTypes, order, ask) : FOR_NODE;
+      return isTested && order && isPlain
+        ? forward(readTree(path, withTypes, order, ask), reply)
+        : FOR_NODE;
     }
     const decode = (result: Result, encoding: Format): unknown[] => {
       const listing = decodeListing(result, encoding);

@@ -1,13 +1,14 @@
 // Node is asked only to refuse a folder. It removes by path, so a link could lead it out of the tree.
 import type { Result } from '../area/result.js';
 import { originOf } from '../backend/native/request.js';
-import { requestTree } from '../backend/native/tree.js';
+import { runTree } from '../backend/native/tree.js';
 import { systemError } from '../host/system-error.js';
 import { checkPath, MAX_INT32 } from '../support/arguments.js';
 import { setTimeout } from '../support/builtins.js';
 import { checkInteger } from '../support/checks.js';
-import { codeOf } from '../support/errors.js';
-import { asMeant, type Delegating, FOR_NODE, handOver } from './handler.js';
+import { codeOf, ignore } from '../support/errors.js';
+import { forward } from '../support/reply.js';
+import { asMeant, type Delegating, FOR_NODE } from './handler.js';
 import { knownOptions, strictBoolean } from './options.js';
 
 const OPTIONS = ['recursive', 'force', 'maxRetries', 'retryDelay'];
@@ -24,20 +25,18 @@ export const rm: Delegating = (ask) => (reply, given, options) => {
   const force = strictBoolean(fields, 'force', false);
 
   const origin = originOf([path]);
-  const orElse = (): void => handOver(reply, () => ask(asMeant(path, origin), { force }));
-  const toError = ({ ret, failedSyscall }: Result, below: Buffer): Error =>
-    systemError(ret, failedSyscall, below.length === 0 ? path : `${String(path)}/${String(below)}`);
-  const attempt = (retries: number): void => {
-    const fail = (error: unknown): void => {
-      if (retries === maxRetries || !RETRIED.includes(codeOf(error))) reply.fail(error);
-      else setTimeout(attempt, (retries + 1) * retryDelay, retries + 1);
-    };
-    const outcome = { succeed: () => reply.succeed(undefined), fail };
-    requestTree(outcome, 'remove_tree', path, [+recursive, +(force || retries > 0)], {
-      origin,
-      orElse,
-      toError,
-    });
+  const toError = ({ ret, failedSyscall }: Result, below: string): Error =>
+    systemError(ret, failedSyscall, below === '' ? path : `${String(path)}/${below}`);
+  const attempt = async (retries: number): Promise<void> => {
+    const args = [+recursive, +(force || retries > 0)];
+    try {
+      if (await runTree({ name: 'remove_tree', args, root: path, origin, toError }, ignore)) return;
+    } catch (error) {
+      if (retries === maxRetries || !RETRIED.includes(codeOf(error))) throw error;
+      await new Promise((resolve) => setTimeout(resolve, (retries + 1) * retryDelay));
+      return await attempt(retries + 1);
+    }
+    await ask(asMeant(path, origin), { force });
   };
-  return attempt(0);
+  return forward(attempt(0), reply);
 };

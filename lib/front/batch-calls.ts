@@ -1,5 +1,6 @@
 // The batch calls, as `batchfs` exports them. The module of each is loaded when it is first called.
 // To add one, name it here, and in lib/index.ts and lib/index.mts.
+import type * as CopyMany from '../batch/copy-many.js';
 import type * as HashMany from '../batch/hash-many.js';
 import type * as ReadBatch from '../batch/read-batch.js';
 import type * as ReadEach from '../batch/read-each.js';
@@ -9,6 +10,8 @@ import type * as Walk from '../batch/walk.js';
 import type * as WriteBatch from '../batch/write-batch.js';
 
 const LOADERS = {
+  copyMany: () => (require('../batch/copy-many.js') as typeof CopyMany).copyMany,
+  copyManySync: () => (require('../batch/copy-many.js') as typeof CopyMany).copyManySync,
   hashMany: () => (require('../batch/hash-many.js') as typeof HashMany).hashMany,
   hashManySync: () => (require('../batch/hash-many.js') as typeof HashMany).hashManySync,
   readBatch: () => (require('../batch/read-batch.js') as typeof ReadBatch).readBatch,

@@ -1,5 +1,5 @@
 import { Buffer, getSystemErrorMap } from '../support/builtins.js';
-import { withoutStack } from '../support/errors.js';
+import { codeOf, withoutStack } from '../support/errors.js';
 import type { Path } from '../support/path-text.js';
 import { namesFileInReadError } from './versions.js';
 
@@ -37,6 +37,13 @@ export function systemError(errno: number, syscall: string, path?: Path, dest?: 
   if (from !== undefined) error.path = from;
   if (to !== undefined) error.dest = to;
   return error;
+}
+
+/** The same failure as that of another call. An error that is not the system's stays as it is. */
+export function renamedError(error: unknown, syscall: string, path: Path, dest?: Path): unknown {
+  const [errno] =
+    [...(descriptions ??= getSystemErrorMap())].find(([, [code]]) => code === codeOf(error)) ?? [];
+  return errno === undefined ? error : systemError(errno, syscall, path, dest);
 }
 
 /** The file is in place, so its write must not reject. */

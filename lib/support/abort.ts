@@ -55,11 +55,3 @@ export function onAbort(signal: Abortable, callback: () => void): () => void {
     if (callbacks.size === 0) tolerate(() => signal.removeEventListener('abort', listener));
   };
 }
-
-/** Resolves when `work` does or `signal` aborts, whichever is first. */
-export function untilAborted(work: Promise<void>, signal: Abortable | undefined): Promise<void> {
-  if (signal === undefined) return work;
-  return new Promise((resolve, reject) => {
-    void work.then(resolve, reject).finally(onAbort(signal, resolve));
-  });
-}

@@ -39,9 +39,25 @@ export function outOfRange(name: string, expected: string, value: unknown): Erro
   return codedError(RangeError, 'ERR_OUT_OF_RANGE', complain(name, expected, value));
 }
 
-export function fileTooLarge(size: number): Error {
-  const message = `File size (${size}) is greater than 2 GiB`;
-  return codedError(RangeError, 'ERR_FS_FILE_TOO_LARGE', message);
+/** Without a lower limit of the caller's, it is Node's. */
+export function fileTooLarge(size: number, maxBytes = Infinity): Error {
+  const limit = maxBytes < 2 ** 31 - 1 ? `maxBytes (${maxBytes})` : '2 GiB';
+  return codedError(
+    RangeError,
+    'ERR_FS_FILE_TOO_LARGE',
+    `File size (${size}) is greater than ${limit}`,
+  );
+}
+
+export function sizeChanged(): Error {
+  const message = "Invalid state: the file's size changed while its blob id was made";
+  return codedError(Error, 'ERR_INVALID_STATE', message);
+}
+
+/** Items that fail for one reason each need an error of their own, for their index. */
+export function copyOf(error: unknown): Error {
+  const { constructor, message } = error as Error;
+  return Object.assign(new (constructor as ErrorConstructor)(message), error);
 }
 
 export function bufferGone(): Error {
@@ -52,14 +68,6 @@ export function bufferGone(): Error {
 /** Throws Node's own AbortError, whose class is not exported: `on` throws one for such a signal. */
 export function throwIfAborted(signal: Abortable | undefined): void {
   if (signal?.aborted) on(new EventEmitter(), 'never', { signal: signal as AbortSignal });
-}
-
-export function abortError(signal: Abortable | undefined): unknown {
-  try {
-    return throwIfAborted(signal);
-  } catch (error) {
-    return error;
-  }
 }
 
 export function codeOf(error: unknown): string | undefined {

@@ -13,8 +13,5 @@ export interface Outline {
   readonly exclude: readonly string[];
 }
 
-/** Among the patterns to include, this tells a back end to give an outline. No other begins with "/". */
-export const OUTLINE_REQUEST = '/outline';
-
 /** What follows the path of an entry that is not a file. */
 export const MARKS = { enteredFolder: '/', otherFolder: '//', link: '///' } as const;

@@ -26,10 +26,20 @@ export function isRelative(path: Path): boolean {
 }
 
 /** What `path` means while `origin` is the working folder. Its `..` stay, for the system to resolve. */
-export function anchored(path: Path, origin: string | undefined): Path {
+export function anchored(path: Path, origin: Path | undefined): Path {
   if (origin === undefined || !isRelative(path)) return path;
-  const prefix = origin.endsWith(sep) ? origin : origin + sep;
-  return typeof path === 'string' ? prefix + path : Buffer.concat([Buffer.from(prefix), path]);
+  const separator = String(origin).endsWith(sep) ? '' : sep;
+  if (typeof path === 'string' && typeof origin === 'string') return origin + separator + path;
+  return Buffer.concat([origin, separator, path].map((part) => Buffer.from(part)));
+}
+
+/** Has an error name a path as it was before it was anchored. */
+export function unanchor(error: unknown, key: 'path' | 'dest', origin: Path): void {
+  const failure = error as NodeJS.ErrnoException & { dest?: string };
+  const [named, prefix] = [failure[key], String(anchored('_', origin)).slice(0, -1)];
+  if (typeof named !== 'string' || !named.startsWith(prefix)) return;
+  const given = (failure[key] = named.slice(prefix.length));
+  failure.message = failure.message.replace(`'${named}'`, () => `'${given}'`);
 }
 
 /** What `join` puts before a name in this folder. A name from a listing has nothing to normalise. */

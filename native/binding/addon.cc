@@ -3,6 +3,8 @@
 #include "binding/host/openssl.h"
 #include "binding/host/symbols.h"
 #include "binding/host/user_code.h"
+#include "ops/files/copy.h"
+#include "ops/files/hash.h"
 #include "ops/files/stat.h"
 #include "ops/files/write.h"
 #include "ops/trees/copy.h"
@@ -43,7 +45,7 @@ std::string describe() {
       {"resultItem", offsetof(ResultFields, item) / kField},
       {"resultSyscall", offsetof(ResultFields, failed_syscall) / kField},
       {"resultLength", offsetof(ResultFields, length) / kField},
-      {"resultDetail", offsetof(ResultFields, detail) / kField},
+      {"resultRefusedSize", offsetof(ResultFields, refused_size) / kField},
       {"resultBlock", offsetof(ResultFields, arena_block) / kField},
       {"resultOffset", offsetof(ResultFields, arena_offset) / kField},
       {"resultRet", offsetof(ResultFields, ret) / kField},
@@ -59,6 +61,17 @@ std::string describe() {
       {"errorOnExist", kErrorOnExist},
       {"verbatimLinks", kVerbatimLinks},
       {"keepsSlash", kKeepsSlash},
+      {"keepsOwner", kKeepsOwner},
+      {"keepsTimes", kKeepsTimes},
+      {"keepsFolderTimes", kKeepsFolderTimes},
+      {"exactInNewFolders", kExactInNewFolders},
+      {"makesFolders", kMakesFolders},
+      {"toBeFilled", kToBeFilled},
+      {"filled", kFilled},
+      {"entryForNode", kEntryForNode},
+      {"hashesLinks", kHashesLinks},
+      {"asGitBlob", kAsGitBlob},
+      {"sizeChanged", kSizeChanged},
       {"file", kGivesFiles},
       {"directory", kGivesFolders},
       {"symlink", kGivesLinks},
@@ -67,6 +80,7 @@ std::string describe() {
       {"withStats", kWithStats},
       {"bigint", kBigint},
       {"gitignore", kGitignore},
+      {"outline", kOutline},
   };
   const auto quoted = [](const char* name) { return '"' + std::string(name) + '"'; };
   std::string json = R"({"layout":{)";

@@ -70,15 +70,19 @@ Napi::Function Engine::define(Napi::Env env) {
                          InstanceMethod<&Engine::configure>("configure"),
                          InstanceMethod<&Engine::wakeup>("wakeup"),
                          InstanceMethod<&Engine::threads>("threads"),
+                         InstanceMethod<&Engine::duplicate>("duplicate"),
                          InstanceMethod<&Engine::disown>("disown"),
                          InstanceMethod<&Engine::finish_changes>("finishChanges"),
                          InstanceMethod<&Engine::attach>("attach"),
                          InstanceMethod<&Engine::set_working_folder>("setWorkingFolder"),
                          InstanceMethod<&Engine::start_batch>("startBatch"),
                          InstanceMethod<&Engine::feed>("feed"),
+                         InstanceMethod<&Engine::advance>("advance"),
                          InstanceMethod<&Engine::resume>("resume"),
                          InstanceMethod<&Engine::work_here>("workHere"),
+                         InstanceMethod<&Engine::leave_to_threads>("leaveToThreads"),
                          InstanceMethod<&Engine::collect>("collect"),
+                         InstanceMethod<&Engine::take_paths>("takePaths"),
                          InstanceMethod<&Engine::arena_block>("arenaBlock"),
                          InstanceMethod<&Engine::copy_answer>("copyAnswer"),
                          InstanceMethod<&Engine::adopt_answer>("adoptAnswer"),
@@ -169,6 +173,13 @@ Napi::Value Engine::threads(const Info& info) {
   return Napi::Number::New(info.Env(), pool_->crew.size());
 }
 
+Napi::Value Engine::duplicate(const Info& info) {
+  return or_throw(info, [&](Napi::Env env) {
+    Descriptor copy = Descriptor::copy_of(static_cast<int>(integer(info[0])));
+    return Napi::Number::New(env, copy ? context_->hand_over(copy) : kNoDescriptor);
+  });
+}
+
 void Engine::disown(const Info& info) { context_->forget(static_cast<int>(integer(info[0]))); }
 
 Napi::Value Engine::finish_changes(const Info& info) {
@@ -226,8 +237,8 @@ Napi::Value Engine::start_batch(const Info& info) {
     const SlotIndex index = slot_index(info);
     const Operation* operation = operation_of(pool_->area.slot(index).num);
     if (operation == nullptr) throw Napi::RangeError::New(env, "No such operation");
-    attachment(info).set_job(
-        std::make_unique<Batch>(*context_, index, *operation, integer(info[1])));
+    const size_t count = info[1].IsUndefined() ? Batch::kPaced : integer(info[1]);
+    attachment(info).set_job(std::make_unique<Batch>(*context_, index, *operation, count));
     return env.Undefined();
   });
 }
@@ -236,12 +247,21 @@ Napi::Value Engine::feed(const Info& info) {
   return or_throw(info, [&](Napi::Env env) {
     Batch::Input input;
     input.paths = Bytes(view_of(info[1]).text());
-    const View args = view_of(info[2]);
-    const auto* first = reinterpret_cast<const double*>(args.bytes);
-    input.args.assign(first, first + args.size / sizeof(double));
-    join_data(info[3].As<Napi::Array>(), staging_, input);
-    input.waits = info[4].ToBoolean();
+    input.waits = info[2].ToBoolean();
+    if (!info[3].IsUndefined()) {
+      const View args = view_of(info[3]);
+      const auto* first = reinterpret_cast<const double*>(args.bytes);
+      input.args.assign(first, first + args.size / sizeof(double));
+    }
+    if (!info[4].IsUndefined()) join_data(info[4].As<Napi::Array>(), staging_, input);
     batch(info).feed(std::move(input));
+    return env.Undefined();
+  });
+}
+
+Napi::Value Engine::advance(const Info& info) {
+  return or_throw(info, [&](Napi::Env env) {
+    batch(info).advance(integer(info[1]));
     return env.Undefined();
   });
 }
@@ -269,6 +289,11 @@ Napi::Value Engine::work_here(const Info& info) {
   return Napi::Boolean::New(info.Env(), true);
 }
 
+Napi::Value Engine::leave_to_threads(const Info& info) {
+  RowJob* const job = attachment(info).job;
+  return Napi::Boolean::New(info.Env(), job != nullptr && pool_->jobs.leave_to_threads(*job));
+}
+
 Napi::Value Engine::collect(const Info& info) {
   return or_throw(info, [&](Napi::Env env) {
     Attachment& own = attachment(info);
@@ -276,11 +301,19 @@ Napi::Value Engine::collect(const Info& info) {
     Rows rows;
     const bool has_more = job != nullptr && job->collect(rows, integer(info[2]));
     const View table = view_of(info[1]);
-    if (rows.text().size() > table.size) throw Napi::RangeError::New(env, "No room for the rows");
-    std::copy(rows.text().begin(), rows.text().end(), table.bytes);
+    if (rows.table().size() > table.size) throw Napi::RangeError::New(env, "No room for the rows");
+    std::copy(rows.table().begin(), rows.table().end(), table.bytes);
     own.row_blocks = std::move(rows.blocks());
-    return Napi::Number::New(env, static_cast<double>(rows.count()) * (has_more ? -1 : 1));
+    own.row_paths = std::move(rows.paths());
+    const auto count = static_cast<double>(rows.count());
+    return Napi::Number::New(env, has_more ? -count - 1 : count);
   });
+}
+
+Napi::Value Engine::take_paths(const Info& info) {
+  const std::string paths = std::exchange(attachment(info).row_paths, {});
+  if (info[1].ToBoolean()) return Napi::String::New(info.Env(), paths);
+  return Napi::Buffer<char>::Copy(info.Env(), paths.data(), paths.size());
 }
 
 Napi::Value Engine::arena_block(const Info& info) {
@@ -309,6 +342,7 @@ void Engine::release(const Info& info) {
   own.free_input();
   own.answer = {};
   own.row_blocks.clear();
+  own.row_paths = {};
 }
 
 }  // namespace batchfs

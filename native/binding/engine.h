@@ -29,6 +29,7 @@ class Engine final : public Napi::ObjectWrap<Engine>, private LoopLink::Client {
   void configure(const Info& info);
   Napi::Value wakeup(const Info& info);
   Napi::Value threads(const Info& info);
+  Napi::Value duplicate(const Info& info);
   void disown(const Info& info);
   Napi::Value finish_changes(const Info& info);
 
@@ -41,9 +42,12 @@ class Engine final : public Napi::ObjectWrap<Engine>, private LoopLink::Client {
   Napi::Value set_working_folder(const Info& info);
   Napi::Value start_batch(const Info& info);
   Napi::Value feed(const Info& info);
+  Napi::Value advance(const Info& info);
   void resume(const Info& info);
   Napi::Value work_here(const Info& info);
+  Napi::Value leave_to_threads(const Info& info);
   Napi::Value collect(const Info& info);
+  Napi::Value take_paths(const Info& info);
   Napi::Value arena_block(const Info& info);
   void copy_answer(const Info& info);
   Napi::Value adopt_answer(const Info& info);

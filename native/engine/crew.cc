@@ -20,11 +20,13 @@ void erase(std::vector<Crew::Member*>& members, const Crew::Member* member) {
 Crew::Member::Member(Crew& crew) : crew_(crew) {
   const std::lock_guard lock(crew_.mutex_);
   crew_.members_.push_back(this);
+  LockWaits::of_this_thread = &lock_waits_;
 }
 
 Crew::Member::~Member() {
   const std::lock_guard lock(crew_.mutex_);
   if (!resigned_) resign();
+  LockWaits::of_this_thread = nullptr;
 }
 
 void Crew::Member::resign() {
@@ -181,11 +183,13 @@ Crew::Census Crew::take_census() {
   for (Member* member : members_) {
     const uint32_t pulse = member->pulse();
     const bool moved = std::exchange(member->pulse_seen_, pulse) != pulse;
+    const bool is_at_lock = member->lock_waits_.is_waiting;
     census.moved |= moved;
-    census.stuck += !moved && pulse % 2 == 1;
+    census.at_lock += is_at_lock;
+    census.stuck += !moved && pulse % 2 == 1 && !is_at_lock;
     if (!moved && !member->awake_) continue;
-    const auto cpu = member->clock_.read();
-    census.cpu += cpu - std::exchange(member->cpu_seen_, cpu);
+    const auto busy = member->busy_time();
+    census.busy += busy - std::exchange(member->busy_seen_, busy);
   }
   return census;
 }

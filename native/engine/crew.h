@@ -10,6 +10,7 @@
 #include "area/request_area.h"
 #include "engine/allowance.h"
 #include "engine/last_core.h"
+#include "platform/lock.h"
 #include "platform/system.h"
 
 namespace batchfs {
@@ -48,10 +49,12 @@ class Crew {
     uint32_t pulse() const { return pulse_.load(std::memory_order_relaxed); }
     void set_pulse(uint32_t pulse) { pulse_.store(pulse, std::memory_order_relaxed); }
     void resign();
+    std::chrono::nanoseconds busy_time() const { return clock_.read() + lock_waits_.total.load(); }
 
     Crew& crew_;
     const platform::CpuClock clock_ = platform::CpuClock::of_this_thread();
     std::atomic<uint32_t> pulse_{0};
+    LockWaits lock_waits_;
     bool searching_ = true;
     // The rest is guarded by the crew's mutex.
     std::condition_variable call_;
@@ -59,15 +62,16 @@ class Crew {
     bool resigned_ = false;
     LastCore core_;  // Where it began to wait.
     uint32_t pulse_seen_ = 0;
-    std::chrono::nanoseconds cpu_seen_ = clock_.read();
+    std::chrono::nanoseconds busy_seen_ = busy_time();
   };
 
   // What the threads have done since the last census.
   struct Census {
     uint32_t awake = 0;
-    uint32_t stuck = 0;  // In the same step as then.
+    uint32_t stuck = 0;    // In the same step as then, and not for a lock of ours.
+    uint32_t at_lock = 0;  // Waiting for one of our locks at this moment.
     bool moved = false;
-    std::chrono::nanoseconds cpu{0};
+    std::chrono::nanoseconds busy{0};  // On a core, or in waits for our locks that have ended.
   };
 
   // `start_thread` starts one that calls async_syscall_exec, or returns false.

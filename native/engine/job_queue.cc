@@ -1,9 +1,11 @@
 #include "engine/job_queue.h"
 
+#include "platform/lock.h"
+
 namespace batchfs {
 
 void JobQueue::open(Job& job, bool is_synchronous) {
-  const std::lock_guard lock(mutex_);
+  const auto lock = acquire(mutex_);
   job.is_open_ = true;
   job.is_synchronous_ = is_synchronous;
   ++open_jobs_;
@@ -11,13 +13,13 @@ void JobQueue::open(Job& job, bool is_synchronous) {
 }
 
 void JobQueue::refresh(Job& job) {
-  const std::lock_guard lock(mutex_);
+  const auto lock = acquire(mutex_);
   update(job);
 }
 
 Job* JobQueue::join() {
   if (area_.signals().posted == 0) return nullptr;
-  const std::lock_guard lock(mutex_);
+  const auto lock = acquire(mutex_);
   Job* const job = due_;
   if (job == nullptr) return nullptr;
   due_ = job->next_;
@@ -27,13 +29,13 @@ Job* JobQueue::join() {
 }
 
 bool JobQueue::join(Job& job) {
-  const std::lock_guard lock(mutex_);
+  const auto lock = acquire(mutex_);
   if (job.is_open_) ++job.threads_;
   return job.is_open_;
 }
 
 bool JobQueue::leave(Job& job) {
-  const std::lock_guard lock(mutex_);
+  const auto lock = acquire(mutex_);
   --job.threads_;
   if (!job.is_synchronous_ && close_if_done(job)) return true;
   update(job);
@@ -46,8 +48,15 @@ bool JobQueue::await(Job& job) {
   return close_if_done(job);
 }
 
+bool JobQueue::leave_to_threads(Job& job) {
+  const auto lock = acquire(mutex_);
+  job.is_synchronous_ = false;
+  update(job);
+  return job.is_open_;
+}
+
 std::optional<uint32_t> JobQueue::threads_awaited(Job& job) {
-  const std::lock_guard lock(mutex_);
+  const auto lock = acquire(mutex_);
   return job.has_steps() ? std::nullopt : std::optional(job.threads_);
 }
 

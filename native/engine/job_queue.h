@@ -29,6 +29,8 @@ class JobQueue {
 
   // Waits until a synchronous job has steps, or no thread. True if the caller must finish it.
   bool await(Job& job);
+  // Has the exec_threads finish a synchronous job after all. False unless it is open.
+  bool leave_to_threads(Job& job);
   // How many threads the job is waiting for. Empty while it has steps that nobody has begun.
   std::optional<uint32_t> threads_awaited(Job& job);
   uint32_t open_jobs() const { return open_jobs_; }

@@ -73,8 +73,9 @@ void Supervisor::run() {
   }
 }
 
-// Threads that wait for a disk, a network or a lock use no CPU, however briefly each of them waits.
-// But a busy request_thread sets the pace itself, and its collector uses cores that we cannot see.
+// Threads that wait for a disk or a network use no CPU, however briefly each of them waits. Those
+// that wait for a lock of ours count as busy, since more threads would only join that queue.
+// And a busy request_thread sets the pace itself, and its collector uses cores that we cannot see.
 bool Supervisor::lacks_threads(const Crew::Census& census) {
   const auto now = Clock::now();
   const std::chrono::duration<double> elapsed = now - std::exchange(last_tick_, now);
@@ -82,7 +83,7 @@ bool Supervisor::lacks_threads(const Crew::Census& census) {
   const double request_share = (cpu - std::exchange(request_cpu_seen_, cpu)) / elapsed;
   request_load_ += (request_share - request_load_) / kTicksToAverage;
   const Settings settings = crew_.settings();
-  const double cores_used = census.cpu / elapsed + request_share;
+  const double cores_used = census.busy / elapsed + census.at_lock + request_share;
   return request_load_ < kHeavyLoad &&
          cores_used < kBusyShare * std::min(settings.threads, settings.cores);
 }

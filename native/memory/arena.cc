@@ -4,6 +4,7 @@
 
 #include "memory/bytes.h"
 #include "memory/huge_pages.h"
+#include "platform/lock.h"
 #include "platform/thread.h"
 
 namespace batchfs {
@@ -31,7 +32,7 @@ void Arena::OpenBlock::clear_unused() const {
 std::optional<Arena::Place> Arena::place(size_t size, size_t items_left) {
   const size_t room = (size + kResultAlignment - 1) / kResultAlignment * kResultAlignment;
   OpenBlock& open = open_blocks_[thread_number() % open_blocks_.size()];
-  const std::lock_guard lock(open.mutex);
+  const auto lock = acquire(open.mutex);
 
   if (open.used + room > open.block.size) {
     if (items_left < kMinItemsForABlock) return std::nullopt;

@@ -1,15 +1,10 @@
 #include "ops/batch.h"
 
-#include <climits>
-
 #include "ops/dispatch.h"
+#include "ops/open_folder.h"
+#include "platform/lock.h"
 
 namespace batchfs {
-namespace {
-
-std::string_view folder_of(std::string_view path) { return path.substr(0, path.rfind('/') + 1); }
-
-}  // namespace
 
 // What one thread holds during one turn.
 class Batch::Worker {
@@ -23,12 +18,20 @@ class Batch::Worker {
 
   void run(Slice& slice, size_t item) {
     describe(slice, item);
-    const Result result = working_folder_.error != 0 && *call_.path != '/'
-                              ? call_.fail("open", working_folder_.error)
-                              : perform(batch_.operation_, call_);
+    Result result = attempt(slice, item);
+    // A change must not fail only because the folder that we knew has been removed since.
+    if (result == -ENOENT && batch_.operation_.effect != Effect::kReads && relies_on_past()) {
+      for (Shortcut& shortcut : shortcuts_) shortcut.forget();
+      call_.answer = {};
+      result = attempt(slice, item);
+    }
     went_well_ = result >= 0;
-    const std::lock_guard lock(slice.rows_mutex);
-    slice.rows.add(slice.first + item, result, call_.answer);
+    if (result == kPostponed) return;
+    auto lock = acquire(slice.rows_mutex);
+    slice.rows.add(call_.item, result, call_.answer);
+    lock.unlock();
+    // A few long results fill the backlog, so the consumer must not wait for the slice's end.
+    if (!batch_.backlog_.is_empty()) call_.context.pool.report_progress();
   }
 
  private:
@@ -41,60 +44,103 @@ class Batch::Worker {
       const size_t start = item == 0 ? 0 : input.data_ends[item - 1];
       call_.data = input.data.view().substr(start, input.data_ends[item] - start);
     }
-    call_.items_left = batch_.count_ - slice.first - item;
+    call_.item = slice.first + item;
+  }
 
-    const bool has_two = batch_.operation_.paths == 2;
-    call_.path = slice.paths[has_two ? 2 * item : item].data();
-    call_.at = has_two ? Location{call_.folder, call_.path} : shortest_way(slice, item);
-    if (has_two) call_.second_path = slice.paths[2 * item + 1].data();
+  Result attempt(const Slice& slice, size_t item) {
+    const size_t paths = std::max<size_t>(batch_.operation_.paths, 1);
+    call_.path = slice.paths[paths * item].data();
+    call_.at = shortest_way(shortcuts_[0], slice, paths * item, paths);
+    if (paths == 2) {
+      call_.second_path = slice.paths[paths * item + 1].data();
+      call_.second_at = shortest_way(shortcuts_[1], slice, paths * item + 1, paths);
+    }
+    call_.parent_exists = went_well_ && !shortcuts_[paths - 1].has_moved();
+    const bool is_relative = *call_.path != '/' || (paths == 2 && *call_.second_path != '/');
+    if (working_folder_.error != 0 && is_relative) return call_.fail("open", working_folder_.error);
+    return perform(batch_.operation_, call_);
   }
 
   // Where neighbours share a folder, the system walks the way to it once instead of for each.
-  Location shortest_way(const Slice& slice, size_t item) {
+  Location shortest_way(Shortcut& shortcut, const Slice& slice, size_t at, size_t stride) const {
     constexpr size_t kItemsToPay = 4;
-    const std::string_view path = slice.paths[item];
-    const std::string_view folder = folder_of(path);
-    const bool has_moved = folder != folder_name_;
-    call_.is_new_folder = has_moved || !went_well_;
-    if (has_moved) {
-      folder_name_ = folder;
-      folder_.close();
-      const size_t last = item + kItemsToPay - 1;
-      if (!folder.empty() && last < slice.count && folder_of(slice.paths[last]) == folder) {
-        folder_ = Descriptor::open(call_.folder, folder_name_.c_str(), platform::kLookupFlags);
-        if (!folder_.is_to_spare()) folder_.close();
-      }
-    }
-    const bool is_short = folder_ && folder.size() < path.size() && path.size() < PATH_MAX;
-    if (!is_short) return {call_.folder, path.data()};
-    return {folder_.get(), path.data() + folder.size()};
+    const size_t last = at + (kItemsToPay - 1) * stride;
+    const bool may_pay =
+        last < slice.paths.size() && folder_of(slice.paths[last]) == folder_of(slice.paths[at]);
+    return shortcut.to({call_.folder, slice.paths[at].data()}, may_pay);
+  }
+
+  bool relies_on_past() const {
+    return call_.parent_exists || call_.at.path != call_.path ||
+           (*call_.second_path != '\0' && call_.second_at.path != call_.second_path);
   }
 
   Batch& batch_;
   Call call_;
   const WorkingFolder::Hold working_folder_;
-  std::string folder_name_;
-  Descriptor folder_;
+  std::array<Shortcut, 2> shortcuts_;  // For an item's first path, and for its second.
   bool went_well_ = false;
 };
 
 Batch::Batch(Context& context, SlotIndex slot, const Operation& operation, size_t count)
     : RowJob(slot), request_(context, slot), operation_(operation), count_(count) {}
 
-void Batch::feed(Input input) {
+// In a list of its own, from which it can be moved without a failure.
+std::list<Batch::Slice> Batch::slice_of(Input input, const Operation& operation) {
   std::list<Slice> fresh(1);
   Slice& slice = fresh.front();
   slice.input = std::move(input);
   const std::string_view all = slice.input.paths.view();
+  slice.paths.reserve(std::count(all.begin(), all.end(), '\0'));
   for (size_t start = 0, end = 0; (end = all.find('\0', start)) != all.npos; start = end + 1) {
     slice.paths.push_back(all.substr(start, end - start));
   }
-  slice.count = slice.paths.size() / std::max<size_t>(operation_.paths, 1);
+  slice.count = slice.paths.size() / std::max<size_t>(operation.paths, 1);
+  return fresh;
+}
 
-  const std::lock_guard lock(mutex_);
-  slice.first = std::exchange(fed_, fed_ + slice.count);
+void Batch::feed(Input input) {
+  std::list<Slice> fresh = slice_of(std::move(input), operation_);
+  const auto lock = acquire(mutex_);
+  fresh.front().first = std::exchange(fed_, fed_ + fresh.front().count);
   if (unclaimed_ == slices_.end()) unclaimed_ = fresh.begin();
   slices_.splice(slices_.end(), fresh);
+}
+
+// An item that must wait becomes a slice of its own, and holds no thread or descriptor meanwhile.
+bool Batch::admit(const Call& call, size_t size) {
+  if (count_ != kPaced || size <= Backlog::kLeastCountedBytes) return true;
+  const auto lock = acquire(mutex_);
+  if (backlog_.admit(call.item, size)) return true;
+  Input input;
+  input.paths = Bytes({call.path, std::strlen(call.path) + 1});
+  std::list<Slice> own = slice_of(std::move(input), operation_);
+  own.front().first = call.item;
+  own.front().postponed_bytes = size;
+  postponed_.emplace(call.item, std::move(own));
+  has_postponed_ = true;
+  return false;
+}
+
+void Batch::advance(size_t front) {
+  auto lock = acquire(mutex_);
+  const bool was_held_back = has_postponed_ || backlog_.is_filling();
+  backlog_.advance(front);
+  for (; !postponed_.empty(); postponed_.erase(postponed_.begin())) {
+    std::list<Slice>& own = postponed_.begin()->second;
+    if (!backlog_.admit(own.front().first, own.front().postponed_bytes)) break;
+    const auto slice = own.begin();
+    slices_.splice(std::exchange(unclaimed_, slice), own);
+  }
+  has_postponed_ = !postponed_.empty();
+  lock.unlock();
+  if (was_held_back) request_.context.pool.resume(*this);
+}
+
+// While the backlog is short of room, only what has its room or is being waited for may begin.
+bool Batch::can_begin_item(const Slice& slice) const {
+  if (!has_postponed_ && !backlog_.is_filling()) return true;
+  return slice.postponed_bytes > 0 || slice.first + slice.next <= backlog_.front();
 }
 
 void Batch::work(Turn& turn) noexcept {
@@ -108,7 +154,8 @@ void Batch::work(Turn& turn) noexcept {
         continue;
       }
       size_t ended = 0;
-      for (size_t item = 0; goes_on && (item = slice->next++) < slice->count; ++ended) {
+      for (size_t item = 0;
+           goes_on && can_begin_item(*slice) && (item = slice->next++) < slice->count; ++ended) {
         worker.run(*slice, item);
         goes_on = turn.goes_on() && !is_stopped();
       }
@@ -121,21 +168,22 @@ void Batch::work(Turn& turn) noexcept {
 }
 
 // One that nobody is at if possible, because threads that work side by side fight over the same
-// folders. The mutex is held.
+// folders. But long results of a paced batch are read in order, or later ones would take the room
+// of those that are needed first. The mutex is held.
 Batch::Slice* Batch::free_slice() {
   while (unclaimed_ != slices_.end() && unclaimed_->is_claimed()) ++unclaimed_;
   Slice* found = nullptr;
   for (auto slice = unclaimed_; slice != slices_.end() && !is_stopped(); ++slice) {
-    if (slice->is_claimed()) continue;
+    if (slice->is_claimed() || !can_begin_item(*slice)) continue;
     if (slice->input.waits && ended_ < slice->first) break;
-    if (slice->threads == 0) return &*slice;
+    if (slice->threads == 0 || !backlog_.is_empty()) return &*slice;
     if (found == nullptr) found = &*slice;
   }
   return found;
 }
 
 Batch::Slice* Batch::join_slice() {
-  const std::lock_guard lock(mutex_);
+  const auto lock = acquire(mutex_);
   Slice* const slice = free_slice();
   if (slice != nullptr) ++slice->threads;
   return slice;
@@ -143,9 +191,9 @@ Batch::Slice* Batch::join_slice() {
 
 void Batch::leave_slice(Slice& slice, size_t items_ended) {
   Staged spent_data;  // Freed here and at once, so that the next slice can have its pages.
-  std::unique_lock lock(mutex_);
+  auto lock = acquire(mutex_);
   ended_ += items_ended;
-  if (--slice.threads > 0 || !slice.is_claimed()) return;
+  if (--slice.threads > 0 || (!slice.is_claimed() && count_ != kPaced)) return;
   spent_data = std::move(slice.input.data);
   const Slice* const next = free_slice();
   const bool lifts_barrier = next != nullptr && next->input.waits;
@@ -157,7 +205,7 @@ void Batch::leave_slice(Slice& slice, size_t items_ended) {
 
 void Batch::share(size_t count, const std::function<void(size_t)>& step) {
   SharedSteps steps{step, count};
-  std::unique_lock lock(mutex_);
+  auto lock = acquire(mutex_);
   shared_.push_back(&steps);
   lock.unlock();
   request_.context.pool.resume(*this);
@@ -168,7 +216,7 @@ void Batch::share(size_t count, const std::function<void(size_t)>& step) {
 }
 
 bool Batch::take_shared_step(const SharedSteps* only) {
-  std::unique_lock lock(mutex_);
+  auto lock = acquire(mutex_);
   const auto found =
       only == nullptr ? shared_.begin() : std::find(shared_.begin(), shared_.end(), only);
   if (found == shared_.end()) return false;
@@ -195,10 +243,11 @@ Batch::LongStep::~LongStep() {
 }
 
 bool Batch::collect(Rows& rows, size_t enough) {
-  const std::lock_guard lock(mutex_);
+  const auto lock = acquire(mutex_);
   free_slice();  // Moves `unclaimed_` past what may be erased.
-  for (auto slice = slices_.begin(); slice != slices_.end() && slice->next > 0;) {
-    if (rows.count() >= enough) return true;
+  for (auto slice = slices_.begin();
+       slice != slices_.end() && (slice->next > 0 || count_ == kPaced);) {
+    if (rows.has_enough(enough)) return true;
     const bool has_ended = slice->threads == 0 && slice->is_claimed();
     std::unique_lock rows_lock(slice->rows_mutex);
     rows.append(slice->rows);
@@ -209,12 +258,12 @@ bool Batch::collect(Rows& rows, size_t enough) {
 }
 
 bool Batch::has_steps() noexcept {
-  const std::lock_guard lock(mutex_);
+  const auto lock = acquire(mutex_);
   return long_steps_ < most_long_steps_ && (free_slice() != nullptr || !shared_.empty());
 }
 
 bool Batch::is_done() noexcept {
-  const std::lock_guard lock(mutex_);
+  const auto lock = acquire(mutex_);
   return ended_ == count_ || is_stopped();
 }
 

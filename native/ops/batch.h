@@ -5,6 +5,7 @@
 #include <list>
 
 #include "memory/arena.h"
+#include "ops/backlog.h"
 #include "ops/table.h"
 
 namespace batchfs {
@@ -13,17 +14,26 @@ class Batch final : public RowJob {
  public:
   // Some neighbouring items.
   struct Input {
-    Bytes paths;                    // Each ends with a NUL.
+    Bytes paths;                    // Each ends with a NUL. An item may have two.
     std::vector<double> args;       // As many for each item. They replace the first of the slot's.
     Staged data;                    // End to end,
     std::vector<size_t> data_ends;  // and where each item's ends.
     bool waits = false;             // It begins only when all items before it have ended.
   };
 
+  // In place of a count: the batch is paced by its consumer, and goes on until it is cancelled.
+  static constexpr size_t kPaced = SIZE_MAX;
+
   // The slot names the operation, and holds its arguments.
   Batch(Context& context, SlotIndex slot, const Operation& operation, size_t count);
 
   void feed(Input input);
+  // For a paced batch: the consumer is done with the items before this one.
+  void advance(size_t front);
+
+  // For an item's operation, before it takes memory for a result. If false, it returns kPostponed.
+  bool admit(const Call& call, size_t size);
+  size_t items_from(size_t item) const { return count_ - item; }
 
   // For an item's operation: runs `step(0)` to `step(count - 1)`, with the help of threads that
   // have no item left. `step` must not throw.
@@ -57,6 +67,7 @@ class Batch final : public RowJob {
     size_t first = 0;
     size_t count = 0;
     uint32_t threads = 0;
+    size_t postponed_bytes = 0;  // Not 0 if it is one item that had to wait for so much room.
     std::atomic<size_t> next{0};
     std::mutex rows_mutex;  // The batch's own would be fought over for each item.
     Rows rows;
@@ -74,6 +85,8 @@ class Batch final : public RowJob {
   class Worker;
 
   bool is_stopped() const { return request_.cancelled() || is_out_of_memory_; }
+  static std::list<Slice> slice_of(Input input, const Operation& operation);
+  bool can_begin_item(const Slice& slice) const;
   Slice* free_slice();
   Slice* join_slice();
   void leave_slice(Slice& slice, size_t items_ended);
@@ -89,6 +102,9 @@ class Batch final : public RowJob {
   std::mutex mutex_;
   std::list<Slice> slices_;  // Until their rows have been collected.
   std::list<Slice>::iterator unclaimed_ = slices_.end();
+  Backlog backlog_;
+  std::map<size_t, std::list<Slice>> postponed_;  // By item.
+  std::atomic<bool> has_postponed_{false};
   size_t fed_ = 0;
   size_t ended_ = 0;
   std::vector<SharedSteps*> shared_;

@@ -24,7 +24,7 @@ WorkingFolder::Hold Call::hold_working_folder() {
   WorkingFolder* const wanted = attachment().working_folder.get();
   if (wanted == nullptr) return {};
   WorkingFolder::Hold hold = wanted->hold();
-  at.folder = folder = hold.fd();
+  at.folder = second_at.folder = folder = hold.fd();
   working_prefix_ = hold.prefix;
   return hold;
 }
@@ -46,6 +46,11 @@ Result Call::fail_at(std::string_view other, const char* syscall, int error) {
   const Result result = fail(syscall, error);
   answer_with(other);
   return result;
+}
+
+Result Call::fail_between(std::string_view from, std::string_view to, const char* syscall,
+                          int error) {
+  return fail_at(std::string(from).append(1, '\0').append(to), syscall, error);
 }
 
 Result Call::answer_with(std::string_view bytes) {

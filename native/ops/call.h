@@ -16,6 +16,9 @@ const char* syscall_name(uint32_t number);
 // The result of a request that has done nothing, because Node's versions differ about it.
 constexpr Result kLeftToNode = INT32_MAX;
 
+// The result of an item that has done nothing, and is run again when its batch's backlog has room.
+constexpr Result kPostponed = INT64_MAX;
+
 // Whether an error says that a path leads nowhere, or nowhere for us, rather than that a step
 // failed.
 inline bool is_about_path(Result error) {
@@ -41,13 +44,16 @@ class Call {
 
   // Takes the working folder of the call as `folder`. It must be held while that is used.
   WorkingFolder::Hold hold_working_folder();
-  // For the few functions that take no folder.
+  // For the few functions that take no folder. The name may come to lead elsewhere, so this is
+  // only for a call of one step.
   std::string whole(std::string_view path) const;
 
   // Names the system call that failed, as Node's error would, and returns -error.
   Result fail(const char* syscall, int error = errno);
   // The same, for an error that is about another path than the one given.
   Result fail_at(std::string_view path, const char* syscall, int error = errno);
+  // The same, for an error that names two paths.
+  Result fail_between(std::string_view from, std::string_view to, const char* syscall, int error);
   // Makes one system call, again if it is interrupted.
   template <typename Syscall>
   Result attempt(const char* name, Syscall syscall) {
@@ -59,7 +65,7 @@ class Call {
   }
   // Closes the file. An earlier failure takes precedence over close's own.
   Result close_after(Descriptor& file, Result result) {
-    return file.close() || result < 0 ? result : fail("close");
+    return file.close() || result < 0 || result == kPostponed ? result : fail("close");
   }
   // Calls `use` with the caller's descriptor, or else with the path's, opened for just that.
   template <typename Use>
@@ -83,13 +89,14 @@ class Call {
   int folder = AT_FDCWD;      // The working folder,
   const char* path = "";      // from which the paths start,
   const char* second_path = "";
-  Location at;  // and the shortest known way to the first.
+  Location at;  // and the shortest known ways to them.
+  Location second_at;
   std::string_view data;
   Answer answer;
 
   Batch* batch = nullptr;
-  size_t items_left = 0;      // In the batch, this one included.
-  bool is_new_folder = true;  // False if this thread's last item was beside it, and went well.
+  size_t item = 0;             // Its place in the batch.
+  bool parent_exists = false;  // This thread's last item had the same folder, and went well.
 
  private:
   std::string_view working_prefix_;

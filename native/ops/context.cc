@@ -24,8 +24,9 @@ void Context::forget(int fd) {
   handed_over_.erase(fd);
 }
 
-// A thread borrows and then looks for the exit; we have announced the exit and now look for
-// borrowers. None of them is at a FIFO or the like, for which it would have taken a copy.
+// A thread counts itself as a borrower before it checks whether the pool is exiting. The exit has
+// been announced by now, so any thread that we do not see here will stop by itself. The wait is
+// short: for a FIFO or the like, a thread uses its own copy of the descriptor and borrows none.
 void Context::recall_descriptors() {
   for (SlotIndex index = 0; is_worker && index < slots(); ++index) {
     while (attachment(index).borrowers > 0)

@@ -40,6 +40,7 @@ struct Attachment {
   // Long answers, for JavaScript to take: the slot's, and those of the rows last collected.
   Bytes answer;
   std::vector<Bytes> row_blocks;
+  std::string row_paths;  // The paths that came with those rows.
   std::unique_ptr<RowJob> own_job;
 
   // JavaScript may look at these two at any time.

@@ -9,6 +9,8 @@
 #include <chrono>
 #include <thread>
 
+#include "platform/striped_counter.h"
+
 namespace batchfs {
 namespace {
 
@@ -16,8 +18,8 @@ using Moment = std::chrono::steady_clock::time_point;
 
 // For the whole process, as the limit is.
 struct {
-  std::atomic<int> held{0};  // By threads that are not waiting for one themselves.
-  std::atomic<uint64_t> closings{0};
+  StripedCounter held;  // By threads that are not waiting for one themselves.
+  StripedCounter closings;
   // Those that are held may be blocked for ever, so all waits for one closing share a deadline.
   std::atomic<uint64_t> awaited{UINT64_MAX};
   std::atomic<Moment> deadline{Moment()};
@@ -37,31 +39,33 @@ int64_t descriptor_limit() {
 // waiting for a descriptor that another holds. The system gives the lowest number that is free.
 bool leaves_room_for_others(int fd) {
   constexpr int64_t kMoreForEach = 4;
-  return descriptor_limit() - fd > kMoreForEach * (descriptors.held - 1);
+  constexpr int64_t kPlenty = 8192;  // With so many left, the count is not worth reading.
+  const int64_t left = descriptor_limit() - fd;
+  return left > kPlenty || left > kMoreForEach * (descriptors.held.total() - 1);
 }
 
 }  // namespace
 
 DescriptorCount::DescriptorCount() : counts_(true) {
-  ++descriptors.held;
+  descriptors.held.add(1);
   ++held_here;
 }
 
 void DescriptorCount::end(bool was_closed) {
   if (!std::exchange(counts_, false)) return;
-  if (was_closed) ++descriptors.closings;
-  --descriptors.held;
+  if (was_closed) descriptors.closings.add(1);
+  descriptors.held.add(-1);
   --held_here;
 }
 
-uint64_t DescriptorCount::closings() { return descriptors.closings; }
+uint64_t DescriptorCount::closings() { return descriptors.closings.total(); }
 
 bool DescriptorCount::await_closing(uint64_t seen) {
   constexpr std::chrono::milliseconds kPatience{200};
   constexpr std::chrono::microseconds kNap{200};
   const auto now = std::chrono::steady_clock::now;
-  descriptors.held -= held_here;
-  while (descriptors.held > 0 && closings() == seen) {
+  descriptors.held.add(-held_here);
+  while (descriptors.held.total() > 0 && closings() == seen) {
     if (descriptors.awaited != seen) {
       descriptors.deadline = now() + kPatience;
       descriptors.awaited = seen;
@@ -69,7 +73,7 @@ bool DescriptorCount::await_closing(uint64_t seen) {
     if (now() > descriptors.deadline.load()) break;
     std::this_thread::sleep_for(kNap);
   }
-  descriptors.held += held_here;
+  descriptors.held.add(held_here);
   return closings() != seen;
 }
 

@@ -34,9 +34,11 @@ class DescriptorCount {
   bool counts_;
 };
 
-// Makes a step again after EMFILE, for as long as our other threads close descriptors.
+// Makes a step again after EMFILE, for as long as our other threads close descriptors. The closings
+// are costly to count, so the first try goes without.
 template <typename Step>
 auto patiently(Step step) {
+  if (const auto result = step(); result != -EMFILE) return result;
   for (;;) {
     const uint64_t seen = DescriptorCount::closings();
     const auto result = step();

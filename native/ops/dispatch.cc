@@ -6,7 +6,8 @@ namespace batchfs {
 namespace {
 
 // The caller's descriptor. After an abort or a Worker's end, its number may be given to another
-// file, so both wait for the borrowers. We borrow and then look for those; they do the reverse.
+// file, so both wait for the borrowers. We count ourselves in before we check for them, and they
+// announce themselves before they read the count, so one side always sees the other.
 class Borrowing {
  public:
   explicit Borrowing(Call& call) : call_(call) { ++call_.attachment().borrowers; }
@@ -63,7 +64,8 @@ Outcome dispatch(Context& context, SlotIndex index) noexcept {
     const Payload& payload = context.pool.area.payload(index);
     call.at.path = call.path = own.paths.size() > 0 ? own.paths.data() : payload.bytes.data();
   }
-  if (operation->paths == 2) call.second_path = call.path + std::strlen(call.path) + 1;
+  if (operation->paths == 2)
+    call.second_at.path = call.second_path = call.path + std::strlen(call.path) + 1;
   call.data = own.data.view();
   const Result result = guarded(call, [&] {
     const WorkingFolder::Hold hold = call.hold_working_folder();

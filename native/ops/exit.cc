@@ -16,8 +16,7 @@ thread_local bool is_finishing_changes = false;
 
 bool writes_to_stream(const Call& call) {
   const bool has_two = *call.second_path != '\0';
-  return is_stream(call.fd, call.at) ||
-         (has_two && is_stream(kNoDescriptor, {call.folder, call.second_path}));
+  return is_stream(call.fd, call.at) || (has_two && is_stream(kNoDescriptor, call.second_at));
 }
 
 uint32_t threads_at_streams(Context& context, SlotIndex index) {
@@ -70,8 +69,8 @@ void run_unclaimed(Pool& pool) {
 
 void see_through(Context& context, SlotIndex index) {
   Pool& pool = context.pool;
-  run_here(pool,
-           index);  // JavaScript may have been terminated just before it put this in the ring.
+  // JavaScript may have been terminated just before it put this in the ring.
+  run_here(pool, index);
   while (is_unfinished_change(pool.area.slot(index))) {
     Job* const job = context.attachment(index).job;
     if (job != nullptr) pool.help(*job);

@@ -16,10 +16,10 @@ OPERATION(write,         (Call&, int64_t position),                0, kCount,   
 OPERATION(open_asset,    (Call&, size_t most_bytes, int64_t root_bytes),
                                                                    1, kAsset,      kReads)
 OPERATION(hash_asset,    (Call&, size_t algorithm, int64_t size),  0, kBytes,      kReads)
-OPERATION(hash_file,     (Call&, size_t algorithm),                1, kBytes,      kReads)
+OPERATION(hash_file,     (Call&, size_t position, int64_t length, size_t algorithm,
+                          uint32_t options),                       1, kBytes,      kReads)
 
 // files/send.cc
-OPERATION(copy_socket,   (Call&, int socket),                      0, kCount,      kReads)
 OPERATION(send_file,     (Call&, int socket_copy, int64_t position, size_t length),
                                                                    0, kCount,      kReads)
 
@@ -30,7 +30,7 @@ OPERATION(close,         (Call&, int fd),                          0, kNothing, 
 OPERATION(truncate,      (Call&, int64_t length),                  1, kNothing,    kWrites)  // or fd
 OPERATION(sync,          (Call&, bool data_only),                  0, kNothing,    kChanges)
 
-// files/stat.cc, files/attributes.cc, files/times.cc
+// files/stat.cc, files/attributes.cc, files/libuv.cc
 OPERATION(stat,          (Call&, bool follow, bool bigint),        1, kStatus,     kReads)   // or fd
 OPERATION(statfs,        (Call&),                                  1, kVolume,     kReads)
 OPERATION(access,        (Call&, int mode),                        1, kNothing,    kReads)
@@ -40,7 +40,7 @@ OPERATION(chown,         (Call&, uid_t uid, gid_t gid, bool follow),
 OPERATION(utimes,        (Call&, double accessed, double modified, bool follow),
                                                                    1, kNothing,    kChanges) // or fd
 
-// files/names.cc, files/copy.cc
+// files/names.cc, files/libuv.cc, files/copy_entry.cc
 OPERATION(link,          (Call&),                                  2, kNothing,    kChanges)
 OPERATION(symlink,       (Call&),                                  2, kNothing,    kChanges)
 OPERATION(rename,        (Call&),                                  2, kNothing,    kChanges)
@@ -49,6 +49,7 @@ OPERATION(readlink,      (Call&),                                  1, kBytes,   
 OPERATION(realpath,      (Call&),                                  1, kBytes,      kReads)
 OPERATION(resolve_links, (Call&),                                  1, kBytes,      kReads)
 OPERATION(copy_file,     (Call&, int mode),                        2, kNothing,    kWrites)
+OPERATION(copy_entry,    (Call&, uint32_t options),                2, kNothing,    kChanges)
 
 // files/directory.cc, files/listing.cc
 OPERATION(mkdir,         (Call&, mode_t mode),                     1, kNothing,    kChanges)
@@ -62,6 +63,7 @@ OPERATION(list_tree,     (Call&, bool with_types, bool follows_links, bool last_
                                                                    1, kRows,       kReads)
 OPERATION(remove_tree,   (Call&, bool recursive, bool force),      1, kRows,       kChanges)
 OPERATION(copy_tree,     (Call&, int mode, uint32_t options),      2, kRows,       kChanges)
+OPERATION(finish_copy,   (Call&, int mode, uint32_t options),      2, kNothing,    kChanges)
 OPERATION(walk,          (Call&, uint32_t options, uint32_t max_depth),
                                                                    1, kRows,       kReads)
 // clang-format on

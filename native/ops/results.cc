@@ -9,7 +9,7 @@ ResultFields::ResultFields(size_t place, Result result, const Answer& answer)
     : item(static_cast<double>(place)),
       failed_syscall(answer.failed_syscall),
       length(static_cast<double>(answer.bytes.size())),
-      detail(static_cast<double>(answer.detail)),
+      refused_size(static_cast<double>(answer.refused_size)),
       arena_block(static_cast<double>(answer.arena_block)),
       arena_offset(static_cast<double>(answer.arena_offset)),
       ret(static_cast<double>(result)) {}
@@ -22,23 +22,37 @@ void Rows::add(size_t item, Result result, Answer& answer) {
   if (length > kInlineBytes && blocks_.size() == blocks_.capacity()) {
     blocks_.reserve(2 * blocks_.size() + 1);
   }
-  const size_t at = text_.size();
-  text_.resize(at + sizeof(fields) + padded);
-  std::memcpy(&text_[at], &fields, sizeof(fields));
-  std::copy_n(answer.bytes.data(), inline_length, text_.data() + at + sizeof(fields));
+  const size_t at = table_.size();
+  table_.resize(at + sizeof(fields) + padded);
+  std::memcpy(&table_[at], &fields, sizeof(fields));
+  std::copy_n(answer.bytes.data(), inline_length, table_.data() + at + sizeof(fields));
   if (length > kInlineBytes) blocks_.push_back(std::move(answer.bytes));
   block_bytes_ += length - inline_length;
   ++count_;
   answer = {};
 }
 
+void Rows::add_path(std::initializer_list<std::string_view> pieces) {
+  for (const std::string_view piece : pieces) paths_ += piece;
+  paths_ += '\0';
+  ++path_count_;
+}
+
 void Rows::append(Rows& other) {
-  text_.insert(text_.end(), other.text_.begin(), other.text_.end());
+  table_ += other.table_;
+  paths_ += other.paths_;
   std::move(other.blocks_.begin(), other.blocks_.end(), std::back_inserter(blocks_));
   count_ += std::exchange(other.count_, 0);
+  path_count_ += std::exchange(other.path_count_, 0);
   block_bytes_ += std::exchange(other.block_bytes_, 0);
-  other.text_.clear();
+  other.table_.clear();
+  other.paths_.clear();
   other.blocks_.clear();
+}
+
+bool Rows::has_enough(size_t most_results) const {
+  constexpr size_t kMostBytes = size_t{8} * 1024 * 1024;  // They may all have to be decoded.
+  return results() >= most_results || memory_bytes() >= kMostBytes;
 }
 
 }  // namespace batchfs

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <vector>
 
 #include "area/syscall_info.h"
@@ -15,10 +16,11 @@ using Result = int64_t;
 // What an operation has to say beside its result.
 struct Answer {
   uint32_t failed_syscall = 0;  // A place in syscall_name().
-  Bytes bytes;                  // After a failure: the path to name, if not the one given.
-  uint64_t detail = 0;          // A number whose meaning comes with the kind of result.
-  int64_t arena_block = -1;     // If the bytes are in a batch's arena instead,
-  size_t arena_offset = 0;      // and where in that block.
+  // After a failure: the path to name if not the one given, and after a NUL the second path.
+  Bytes bytes;
+  uint64_t refused_size = 0;  // Of a file that was too large to be read.
+  int64_t arena_block = -1;   // If the bytes are in a batch's arena instead,
+  size_t arena_offset = 0;    // and where in that block.
 };
 
 // What `arg[]` and `ret` hold once a request has completed, and what begins each row of a job.
@@ -29,7 +31,7 @@ struct ResultFields {
   double item;
   double failed_syscall;
   double length;
-  double detail;
+  double refused_size;
   double arena_block;
   double arena_offset;
   double ret;
@@ -37,23 +39,35 @@ struct ResultFields {
 
 constexpr size_t kInlineBytes = sizeof(Payload);
 
-// The outcomes of a job's steps, in the form in which JavaScript reads them.
+// The outcomes of a job's steps, in the form in which JavaScript reads them: a table of rows, and
+// the paths that a tree gives. Those cross as one text, which JavaScript decodes and splits once.
 class Rows {
  public:
   // Empties the answer. It adds a whole row or throws.
   void add(size_t item, Result result, Answer& answer);
+  // Joins the pieces into one path.
+  void add_path(std::initializer_list<std::string_view> pieces);
   // Empties `other`.
   void append(Rows& other);
 
   size_t count() const { return count_; }
-  std::string_view text() const { return {text_.data(), text_.size()}; }
+  // What it comes to in JavaScript, where a row and a path may be one result.
+  size_t results() const { return std::max(count_, path_count_); }
+  size_t memory_bytes() const { return table_.size() + paths_.size() + block_bytes_; }
+  // Whether JavaScript should get no more than this in one turn of the event loop.
+  bool has_enough(size_t most_results) const;
+
+  std::string_view table() const { return table_; }
   std::vector<Bytes>& blocks() { return blocks_; }
-  size_t memory_bytes() const { return text_.size() + block_bytes_; }
+  // Each ends with a NUL.
+  std::string& paths() { return paths_; }
 
  private:
-  std::vector<char> text_;
+  std::string table_;
   std::vector<Bytes> blocks_;
+  std::string paths_;
   size_t count_ = 0;
+  size_t path_count_ = 0;
   size_t block_bytes_ = 0;
 };
 

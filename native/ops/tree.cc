@@ -2,12 +2,13 @@
 
 #include <climits>
 
+#include "platform/lock.h"
+
 namespace batchfs {
 namespace {
 
-constexpr size_t kEntriesPerStep = 32;
 constexpr size_t kEntriesPerReport = 512;
-constexpr size_t kRowsPerPart = 256;
+constexpr size_t kResultsPerPart = 256;
 // Beyond this many bytes of rows, only the step that JavaScript is waiting for may begin,
 constexpr size_t kMostBacklogBytes = size_t{4} * 1024 * 1024;
 // and not even that while JavaScript has this many to take.
@@ -23,8 +24,8 @@ Tree::Visitor::Visitor(Tree& tree)
 }
 
 void Tree::Output::add(Rows& rows) {
-  if (rows.count() == 0) return;
-  if (parts.empty() || parts.back().count() >= kRowsPerPart) parts.emplace_back();
+  if (rows.results() == 0) return;
+  if (parts.empty() || parts.back().results() >= kResultsPerPart) parts.emplace_back();
   bytes += rows.memory_bytes();
   parts.back().append(rows);
 }
@@ -41,7 +42,7 @@ Tree::Tree(const Call& call, std::optional<FileId> root_id)
       follows_root_(!root_id),
       root_id_(std::move(root_id)),
       spans_(2) {
-  spans_.back().is_taken = true;
+  waiting_.emplace(nullptr, spans_.begin());
 }
 
 void Tree::work(Turn& turn) noexcept {
@@ -62,7 +63,7 @@ void Tree::work(Turn& turn) noexcept {
 }
 
 void Tree::note_failure(Call& call, Result result) {
-  const std::lock_guard lock(mutex_);
+  const auto lock = acquire(mutex_);
   if (result_ == 0) {
     result_ = result;
     request_.answer = std::move(call.answer);
@@ -78,46 +79,54 @@ bool Tree::check(Call& call, Result result) {
   return false;
 }
 
-// The first in a folder that nobody is at if possible, because threads that work side by side fight
-// over the folder's lock. The mutex is held.
-Tree::Place Tree::free_span() {
-  const auto none = spans_.end();
-  if (is_stopped()) return none;
-  if (backlog_bytes_ >= kMostBacklogBytes) {
-    const Span& first = spans_.front();
-    return !first.is_taken && first.before.bytes < kMostReadyBytes ? spans_.begin() : none;
-  }
-  auto found = none;
-  for (auto span = spans_.begin(); span != none; ++span) {
-    if (span->is_taken) continue;
-    if (!span->folder || span->folder->threads == 0) return span;
-    if (found == none) found = span;
-  }
-  return found;
+bool Tree::ByTurn::operator()(const Folder* left, const Folder* right) const {
+  if (left == right) return false;
+  if ((left->threads == 0) != (right->threads == 0)) return left->threads == 0;
+  const bool is_deeper = left->depth > right->depth;
+  while (left->depth > right->depth) left = left->parent.get();
+  while (right->depth > left->depth) right = right->parent.get();
+  if (left == right)
+    return is_deeper;  // What a folder has left comes after its entered subfolders.
+  for (; left->parent != right->parent; right = right->parent.get()) left = left->parent.get();
+  return left->place < right->place;
+}
+
+// The mutex is held for these two.
+Tree::Waiting::iterator Tree::next_waiting() {
+  if (is_stopped()) return waiting_.end();
+  if (backlog_bytes_ < kMostBacklogBytes) return waiting_.begin();
+  if (spans_.size() == 1 || spans_.front().before.bytes >= kMostReadyBytes) return waiting_.end();
+  const auto first = waiting_.find(spans_.front().folder.get());
+  return first != waiting_.end() && first->second == spans_.begin() ? first : waiting_.end();
+}
+
+void Tree::count_threads(Folder& folder, int change) {
+  auto node = waiting_.extract(&folder);  // The count is part of its order.
+  folder.threads += change;
+  if (node) waiting_.insert(std::move(node));
 }
 
 // A step ends with the first entry that may be entered, so the rest need not wait for what is
 // below.
 std::optional<Tree::Place> Tree::take_step() {
-  const std::lock_guard lock(mutex_);
-  auto span = free_span();
-  has_steps_posted_ = has_steps_posted_ && span != spans_.end();
-  if (span == spans_.end()) return std::nullopt;
-  if (span->folder) {
-    const std::vector<Entry>& entries = span->folder->listing.entries;
-    const size_t limit = std::min(span->end, span->begin + kEntriesPerStep);
-    size_t end = span->begin + 1;
-    while (end < limit && entries[end - 1].type == EntryType::kFile) ++end;
-    if (end < span->end) {
-      const auto rest = span;
-      span = spans_.insert(rest, Span{rest->folder, rest->begin, end, false, {}});
-      rest->before.precede(span->before);
-      rest->begin = end;
-    }
-    ++span->folder->threads;
+  const auto lock = acquire(mutex_);
+  const auto next = next_waiting();
+  has_steps_posted_ = has_steps_posted_ && next != waiting_.end();
+  if (next == waiting_.end()) return std::nullopt;
+  const Place rest = next->second;
+  Place step = rest;
+  size_t end = std::min(rest->begin + 1, rest->end);
+  const size_t limit = std::min(rest->begin + kEntriesPerStep, rest->end);
+  while (end < limit && rest->folder->listing.entries[end - 1].type == EntryType::kFile) ++end;
+  if (end < rest->end) {
+    step = spans_.insert(rest, Span{rest->folder, rest->begin, end, {}});
+    rest->before.precede(step->before);
+    rest->begin = end;
+  } else {
+    waiting_.erase(next);
   }
-  span->is_taken = true;
-  return span;
+  if (step->folder) count_threads(*step->folder, 1);
+  return step;
 }
 
 // Returns the folder that it has entered, if that has entries to visit.
@@ -142,6 +151,7 @@ Tree::FolderRef Tree::enter(Visitor& visitor, const FolderRef& parent, const Ent
   if (parent) {
     folder->parent = parent;
     folder->name = parent->listing.name(*entry).data();
+    folder->place = entry - parent->listing.entries.data();
     folder->prefix = parent->path_of(*entry) + '/';
     folder->depth = parent->depth + 1;
   }
@@ -171,21 +181,21 @@ void Tree::count_done(Visitor& visitor, FolderRef folder, size_t entries) {
 
 void Tree::end_step(Visitor& visitor, Place step, FolderRef entered) {
   const FolderRef visited = step->folder;  // So that it is not freed under the mutex.
-  std::unique_lock lock(mutex_);
+  auto lock = acquire(mutex_);
   backlog_bytes_ += visitor.rows.memory_bytes();
   unreported_entries_ += step->end - step->begin + (entered ? entered->unfinished.load() : 0);
   step->before.add(visitor.rows);
-  if (visited) --visited->threads;
+  if (visited) count_threads(*visited, -1);
   if (entered) {
     step->begin = 0;
     step->end = entered->listing.entries.size();
     step->folder = std::move(entered);
-    step->is_taken = false;
+    waiting_.emplace(step->folder.get(), step);
   } else {
     step->before.precede(std::next(step)->before);
     spans_.erase(step);
   }
-  const bool has_more = free_span() != spans_.end();
+  const bool has_more = next_waiting() != waiting_.end();
   const bool is_news = std::exchange(has_steps_posted_, has_more) != has_more && has_more;
   const bool is_due =
       unreported_entries_ >= kEntriesPerReport || backlog_bytes_ >= kMostBacklogBytes;
@@ -197,9 +207,9 @@ void Tree::end_step(Visitor& visitor, Place step, FolderRef entered) {
 }
 
 bool Tree::collect(Rows& rows, size_t enough) {
-  const std::lock_guard lock(mutex_);
+  const auto lock = acquire(mutex_);
   Output& ready = spans_.front().before;
-  for (; !ready.parts.empty() && rows.count() < enough; ready.parts.pop_front()) {
+  for (; !ready.parts.empty() && !rows.has_enough(enough); ready.parts.pop_front()) {
     ready.bytes -= ready.parts.front().memory_bytes();
     backlog_bytes_ -= ready.parts.front().memory_bytes();
     rows.append(ready.parts.front());
@@ -208,14 +218,14 @@ bool Tree::collect(Rows& rows, size_t enough) {
 }
 
 bool Tree::has_steps() noexcept {
-  const std::lock_guard lock(mutex_);
-  const bool has_some = free_span() != spans_.end();
+  const auto lock = acquire(mutex_);
+  const bool has_some = next_waiting() != waiting_.end();
   has_steps_posted_ = has_steps_posted_ && has_some;
   return has_some;
 }
 
 bool Tree::is_done() noexcept {
-  const std::lock_guard lock(mutex_);
+  const auto lock = acquire(mutex_);
   return spans_.size() == 1 || is_stopped();
 }
 

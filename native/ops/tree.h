@@ -4,6 +4,7 @@
 #pragma once
 
 #include <list>
+#include <map>
 
 #include "ops/trees/folder.h"
 
@@ -31,6 +32,7 @@ class Tree : public RowJob {
 
     const WorkingFolder::Hold working_folder;
     FolderCursor cursor;
+    Shortcut to_second_tree;  // For an operation that has two.
     Rows rows;
   };
 
@@ -70,14 +72,23 @@ class Tree : public RowJob {
     FolderRef folder;  // Null for the root's step, and for the span that ends the list.
     size_t begin = 0;
     size_t end = 0;
-    bool is_taken = false;
     Output before;
   };
   using Place = std::list<Span>::iterator;
 
+  // Folders that no thread is at come first, because threads that work side by side fight over a
+  // folder's lock in the kernel. Then it goes by where the rest of their entries stand in the
+  // traversal, which keeps the rows that must wait for earlier ones few.
+  struct ByTurn {
+    bool operator()(const Folder* left, const Folder* right) const;
+  };
+  // A folder has one span at most that is waiting for a thread.
+  using Waiting = std::map<const Folder*, Place, ByTurn>;
+
   bool is_stopped() const { return is_stopped_ || request_.cancelled(); }
   bool check(Call& call, Result result);
-  Place free_span();
+  Waiting::iterator next_waiting();
+  void count_threads(Folder& folder, int change);
   std::optional<Place> take_step();
   FolderRef run_step(Visitor& visitor, const Span& step, Turn& turn, bool& goes_on);
   FolderRef enter(Visitor& visitor, const FolderRef& parent, const Entry* entry);
@@ -92,6 +103,7 @@ class Tree : public RowJob {
 
   std::mutex mutex_;
   std::list<Span> spans_;
+  Waiting waiting_;
   size_t backlog_bytes_ = 0;
   size_t unreported_entries_ = 0;
   bool has_steps_posted_ = true;  // False once a thread has found none, and may have left.

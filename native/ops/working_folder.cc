@@ -5,6 +5,7 @@
 
 #include <climits>
 
+#include "platform/lock.h"
 #include "platform/system.h"
 
 namespace batchfs {
@@ -14,29 +15,49 @@ std::string WorkingFolder::current() {
   return getcwd(path.data(), path.size()) != nullptr && path[0] == '/' ? path.data() : "";
 }
 
-bool WorkingFolder::is_current() const { return WorkingFolder(current()).prefix_ == prefix_; }
-
-bool WorkingFolder::is_it(int fd, bool by_name) {
-  struct stat status;
-  if (fstat(fd, &status) != 0) return false;
-  const std::lock_guard lock(mutex_);
-  if (!id_ && (by_name || is_current())) id_ = id_of(status);
-  return id_ == id_of(status);
+bool WorkingFolder::is_named(const std::string& name) const {
+  return !name.empty() && WorkingFolder(name).prefix_ == prefix_;
 }
 
-// Its name may have changed, or lead through a folder that we may not search. It is then still
-// within reach as ".", and if no descriptor is to be had, as the process's own.
+bool WorkingFolder::name_leads_to(const FileId& id) const {
+  struct stat status;
+  return stat(prefix_.c_str(), &status) == 0 && id_of(status) == id;
+}
+
+// The first folder that may be it settles which one it is.
+bool WorkingFolder::is_it(const FileId& id, bool may_be_it) {
+  const auto lock = acquire(mutex_);
+  if (!id_ && may_be_it) id_ = id;
+  return id_ == id;
+}
+
+// The name is no proof: it may have changed, lead through a folder that we may not search, or have
+// a file system mounted over it. So the process's own working folder comes first, and the name
+// serves only once the process has left. Without a descriptor, the process's own is used as it is.
 WorkingFolder::Hold WorkingFolder::hold() {
-  int error = 0;
-  for (const bool by_name : {true, false}) {
-    const char* path = by_name ? prefix_.c_str() : ".";
+  struct stat status;
+  const auto open = [&](const char* path) {
     Descriptor folder = Descriptor::open(AT_FDCWD, path, platform::kLookupFlags);
-    if (by_name) error = folder ? ENOENT : errno;
-    if (folder && is_it(folder.get(), by_name)) {
-      return {std::move(folder), by_name ? std::string_view(prefix_) : ""};
+    while (folder && fstat(folder.get(), &status) != 0) {
+      if (errno != EINTR) return Descriptor();
     }
+    return folder;
+  };
+  if (Descriptor here = open(".")) {
+    const bool has_name = name_leads_to(id_of(status));
+    const auto had_name = [&] {
+      const std::string name = platform::name_of_folder(here.get());
+      return is_named(name.empty() ? current() : name);
+    };
+    if (is_it(id_of(status), has_name || had_name()))
+      return {std::move(here), has_name ? std::string_view(prefix_) : ""};
+  } else if (is_named(current())) {
+    return {};
   }
-  return {{}, {}, is_current() ? 0 : error};
+  Descriptor named = open(prefix_.c_str());
+  const int error = named ? ENOENT : errno;
+  if (named && is_it(id_of(status), true)) return {std::move(named), prefix_};
+  return {{}, {}, error};
 }
 
 }  // namespace batchfs

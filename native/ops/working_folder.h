@@ -43,8 +43,9 @@ class WorkingFolder {
   static std::string current();
 
  private:
-  bool is_current() const;
-  bool is_it(int fd, bool by_name);
+  bool is_named(const std::string& name) const;
+  bool name_leads_to(const FileId& id) const;
+  bool is_it(const FileId& id, bool may_be_it);
 
   std::string prefix_;
   std::mutex mutex_;

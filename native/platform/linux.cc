@@ -1,6 +1,7 @@
 // Calls that are newer than the oldest C library we build for go through syscall().
 #include <pthread.h>
 #include <sched.h>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
 #include <sys/sendfile.h>
 #include <sys/syscall.h>
@@ -9,6 +10,7 @@
 #include <unistd.h>
 
 #include <atomic>
+#include <climits>
 #include <cstring>
 
 #include "platform/cgroup.h"
@@ -156,6 +158,31 @@ int read_folder(int fd, const std::function<void(const char*, unsigned char)>& v
     }
   }
 }
+
+std::string name_of_folder(int fd) {
+  constexpr std::string_view kRemoved = " (deleted)";
+  std::array<char, PATH_MAX> text;
+  const std::string link = "/proc/self/fd/" + std::to_string(fd);
+  std::string name(text.data(),
+                   std::max<ssize_t>(readlink(link.c_str(), text.data(), text.size()), 0));
+  struct stat status;
+  const bool is_removed = fstat(fd, &status) == 0 && status.st_nlink == 0;
+  if (is_removed) name.erase(std::min(name.rfind(kRemoved), name.size()));
+  return name;
+}
+
+// Each way is slower than the one before, and works between more kinds of file systems. Some
+// kernels answer 0 for a file that the first cannot read, so only a later one may report the end.
+int64_t copy_some(int from, int to, size_t count) {
+  const auto is_final = [](int64_t result) {
+    return result > 0 || (result < 0 && !is_refused(errno) && errno != EXDEV && errno != EACCES);
+  };
+  int64_t result = syscall(SYS_copy_file_range, from, nullptr, to, nullptr, count, 0);
+  if (!is_final(result)) result = sendfile(to, from, nullptr, count);
+  return is_final(result) ? result : portable::copy_some(from, to, count);
+}
+
+int clone_file(int from, int to) { return ioctl(to, _IOW(0x94, 9, int), from); }  // FICLONE
 
 int rename_to_new(int folder, const char* from, const char* to) {
   constexpr unsigned kNoReplace = 1;

@@ -58,6 +58,18 @@ inline int status_of(int fd, Status& status) {
   return 0;
 }
 
+inline int64_t copy_some(int from, int to, size_t count) {
+  std::array<char, size_t{64} * 1024> chunk;
+  const ssize_t size = read(from, chunk.data(), std::min(count, chunk.size()));
+  for (ssize_t done = 0; done < size;) {
+    const ssize_t written = write(to, &chunk[done], size - done);
+    if (written == 0) errno = EIO;
+    if (written <= 0 && errno != EINTR) return -1;
+    done += std::max<ssize_t>(written, 0);
+  }
+  return size;
+}
+
 // Two steps, so a name that appears between them is replaced.
 inline int rename_to_new(int folder, const char* from, const char* to) {
   struct stat found;

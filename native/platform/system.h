@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <string>
 
 namespace batchfs::platform {
 
@@ -68,6 +69,14 @@ extern const int kLinkFlags;
 
 // Gives each entry's name and DT_ type, "." and ".." too.
 int read_folder(int fd, const std::function<void(const char*, unsigned char)>& visit);
+
+// The path by which an open folder was last known. Empty if the system does not say.
+std::string name_of_folder(int fd);
+
+// Moves up to `count` bytes from one file's position to the other's. Returns 0 at the end.
+int64_t copy_some(int from, int to, size_t count);
+// Has `to` share the blocks of `from`, on a file system that can.
+int clone_file(int from, int to);
 
 // Fails with EEXIST rather than replace `to`.
 int rename_to_new(int folder, const char* from, const char* to);

@@ -48,7 +48,7 @@ bool start_thread(const char* name, Body body) {
   return started;
 }
 
-// A small number of this thread's own, by which threads are spread over a few locks.
+// A small number of this thread's own, by which threads are spread over locks and counters.
 inline size_t thread_number() {
   static std::atomic<size_t> threads{0};
   thread_local const size_t number = threads++;

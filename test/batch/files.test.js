@@ -9,8 +9,12 @@ const { shell } = require('../support/kit.js');
 const { outcome, plain } = require('../support/outcome.js');
 const { FIFO, linkTo, numberedFiles, pattern, scratch, times } = require('../support/scratch.js');
 
-const withoutIndex = (error) => {
+/** An item's error is Node's, with its index, and with its path even where Node names none. */
+const asNodes = (path) => (error) => {
+  const isPath = error.code !== 'ERR_INVALID_ARG_VALUE';
+  expect([error.index, error.path]).toEqual([0, isPath ? String(Buffer.from(path)) : undefined]);
   delete error.index;
+  if (!error.message.includes(`'${error.path}'`)) delete error.path;
   throw error;
 };
 /** Enough company for the first item to be read as it would be in a large batch. */
@@ -19,9 +23,9 @@ const FACES = {
   single: { read: batchfs.readFile, write: batchfs.writeFile, stat: batchfs.stat },
   batch: {
     read: (path, options) =>
-      batchfs.readBatch([path, ...COMPANY], options).then(([first]) => first, withoutIndex),
-    write: (path, data) => batchfs.writeBatch([{ path, data }]).catch(withoutIndex),
-    stat: (path) => batchfs.statMany([path]).then(([first]) => first, withoutIndex),
+      batchfs.readBatch([path, ...COMPANY], options).then(([first]) => first, asNodes(path)),
+    write: (path, data) => batchfs.writeBatch([{ path, data }]).catch(asNodes(path)),
+    stat: (path) => batchfs.statMany([path]).then(([first]) => first, asNodes(path)),
   },
 };
 

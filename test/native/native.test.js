@@ -12,8 +12,8 @@ const runner = NATIVE_RUNNER ? NATIVE_RUNNER.split(' ') : [];
 const FLAGS = [...flags, '-std=c++17', '-O1', '-Wall', '-Wextra', '-pthread', `-I${ROOT}/native`];
 const at = scratch();
 
-/** These two are libuv's, and so Node's. */
-const NEED_NODE = ['files/copy.cc', 'files/times.cc'];
+/** It needs libuv, and so Node. */
+const NEED_NODE = ['files/libuv.cc'];
 const sourcesIn = (folder) =>
   fs
     .readdirSync(`${ROOT}/native/${folder}`, { recursive: true })

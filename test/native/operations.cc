@@ -10,14 +10,13 @@
 #include "ops/dispatch.h"
 #include "ops/exit.h"
 #include "ops/files/copy.h"
+#include "ops/files/libuv.h"
 #include "ops/files/write.h"
 
 namespace batchfs {
 
 // These are libuv's, and so Node's.
-Result copy_one(Call& call, std::string_view, std::string_view, int) {
-  return call.fail("copyfile", ENOSYS);
-}
+Result set_times_as_node(Call& call, int, double, double) { return call.fail("utime", ENOSYS); }
 Result ops::copy_file(Call& call, int) { return call.fail("copyfile", ENOSYS); }
 Result ops::utimes(Call& call, double, double, bool) { return call.fail("utime", ENOSYS); }
 
@@ -39,30 +38,30 @@ class Caller {
     js_.pool->configure({3, 8, 2});
   }
 
-  // `paths` are separated by NULs.
-  double operator()(std::string_view operation, const std::string& paths, Args args = {-1},
+  // The paths are separated by NULs.
+  double operator()(std::string_view operation, const std::string& given, Args args = {-1},
                     std::string_view data = {}) {
     prepare(operation, args);
-    attachment().paths = Bytes(paths + '\0');
+    attachment().paths = Bytes(given + '\0');
     attachment().data = staged(data);
     js_.submit(0, args[0]);
     return await();
   }
 
   // Each item gets `data`. With `exits`, the results are taken only after finish_changes.
-  double batch(std::string_view operation, const std::vector<std::string>& paths, Args args,
+  double batch(std::string_view operation, const std::vector<std::string>& items, Args args,
                const std::string& data = "", bool exits = false) {
     prepare(operation, args);
-    auto own = std::make_unique<Batch>(*context_, 0, *operation_of(slot_.num), paths.size());
+    auto own = std::make_unique<Batch>(*context_, 0, *operation_of(slot_.num), items.size());
     Batch& job = *own;
     attachment().set_job(std::move(own));
     js_.submit(0, args[0]);
-    for (size_t first = 0; first < paths.size(); first += 7) {
+    for (size_t first = 0; first < items.size(); first += 7) {
       Batch::Input input;
       std::string names;
       std::string all;
-      for (size_t at = first; at < std::min(first + 7, paths.size()); ++at) {
-        names += paths[at] + '\0';
+      for (size_t at = first; at < std::min(first + 7, items.size()); ++at) {
+        names += items[at] + '\0';
         input.data_ends.push_back((all += data).size());
       }
       input.paths = Bytes(names);
@@ -73,7 +72,7 @@ class Caller {
     }
     if (exits) {
       finish_changes(*context_);
-      for (const std::string& path : paths) CHECK(access(path.c_str(), F_OK) == 0);
+      for (const std::string& path : items) CHECK(access(path.c_str(), F_OK) == 0);
     }
     return await();
   }
@@ -86,6 +85,7 @@ class Caller {
   }
 
   std::vector<Row> rows;
+  std::string paths;
 
  private:
   Attachment& attachment() { return context_->attachment(0); }
@@ -98,6 +98,7 @@ class Caller {
 
   void prepare(std::string_view operation, Args args) {
     rows.clear();
+    paths.clear();
     attachment().set_job(nullptr);
     attachment().working_folder = std::make_unique<WorkingFolder>(WorkingFolder::current());
     slot_.num = 0;
@@ -122,8 +123,10 @@ class Caller {
     Rows taken;
     job->collect(taken, SIZE_MAX);
     js_.pool->resume(*job);
+    paths += taken.paths();
     size_t blocks = 0;
-    for (const char* at = taken.text().data(); at != taken.text().data() + taken.text().size();) {
+    for (const char* at = taken.table().data();
+         at != taken.table().data() + taken.table().size();) {
       ResultFields fields(0, 0, {});
       std::memcpy(&fields, at, sizeof(fields));
       at += sizeof(fields);
@@ -194,9 +197,15 @@ void a_wide_tree_is_written_listed_in_order_and_removed(Caller& call) {
   CHECK(call.batch("write_file", paths, {-1, kWrite, 0600, kMakeParents}, "x", true) == 0);
   CHECK(call.rows.size() == paths.size());
   CHECK(call("list_tree", "t", {-1, 1}) == 0 && call.rows.size() == 1 + 30 * 5);
-  for (size_t at = 1; at < call.rows.size(); at += 5) {
-    CHECK(call.rows[at].bytes.substr(4, 2) == std::to_string(10 + at / 5));
+  size_t place = 0;
+  for (int folder = 10; folder < 40; ++folder) {
+    place = call.paths.find('\0' + std::to_string(folder) + "/3\0"s, place);
+    CHECK(place != std::string::npos);
   }
+  CHECK(call("copy_tree", "t\0u"s, {-1, 0, kRecursive | kForce}) == 0 && call.rows.empty());
+  CHECK(call("copy_tree", "t\0u"s, {-1, 0, kRecursive | kForce}) == 0);
+  CHECK(call("copy_entry", "u/39/3/599\0v/w"s, {-1, kMakesFolders | kKeepsTimes}) == 0);
+  CHECK(call("read_file", "v/w", kWholeFile) == 1 && call.answer() == "x");
   CHECK(call("remove_tree", "t", {-1, 1}) == 0 && call("access", "t") == -ENOENT);
 }
 
@@ -205,7 +214,7 @@ void names_are_linked_and_followed(Caller& call) {
   CHECK(call("readlink", "a/link") == 1 && call.answer() == "b");
   CHECK(call("realpath", "a/link/file") > 0 &&
         call.answer().find("/a/b/file") != std::string::npos);
-  CHECK(call("list", "a") == 0 && call.answer() == "\2\3\1\0b\0link\0moved"s);
+  CHECK(call("list", "a") == 3 && call.answer() == "\2\3\1b\0link\0moved\0"s);
   CHECK(call("mkdtemp", "a/XXXXXX") == 0 && call.answer().size() == 8 && call("statfs", "a") == 0);
 }
 

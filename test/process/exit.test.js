@@ -83,6 +83,39 @@ test('calls that wait for a slot or for memory end too, as does a batch beyond t
   ]);
 });
 
+test('a synchronous batch beyond the budget ends though its onProgress exits', async () => {
+  const at = await exitAfter(async ({ batchfs, times }) => {
+    const items = times(100, (n) => ({ path: `${n}`, data: Buffer.alloc(1 << 20) }));
+    batchfs.writeBatchSync(items, { onProgress: () => process.exit(3) });
+  });
+  expect(fs.readdirSync(at()).map((name) => sizeOf(at(name)))).toEqual(times(100, () => 1 << 20));
+});
+
+test("only the large item of a batch is Node's", async () => {
+  const at = await exitAfter(async ({ batchfs }) => {
+    batchfs.writeBatch([
+      { path: 'large', data: Buffer.alloc(33 << 20) },
+      { path: 'small', data: 'x' },
+    ]);
+  });
+  expect(sizeOf(at('small'))).toBe(1);
+});
+
+test('copyMany ends, with the modes of its folders', async () => {
+  const at = await exitAfter(
+    async ({ batchfs, fs }) => {
+      fs.chmodSync('from', 0o555);
+      batchfs.copyMany(
+        ['', '/in', '/in/file'].map((name) => ({ from: `from${name}`, to: `to${name}` })),
+      );
+    },
+    { 'from/in/file': 'x' },
+  );
+  const { mode } = fs.statSync(at('to'));
+  for (const name of ['from', 'to']) fs.chmodSync(at(name), 0o755);
+  expect([sizeOf(at('to/in/file')), mode & 0o777]).toEqual([1, 0o555]);
+});
+
 test('changes end though every thread is blocked, and nothing waits for a FIFO', async () => {
   const at = await exitAfter(
     async ({ batchfs: b, batchFs, sleep, times }) => {

@@ -4,10 +4,14 @@
 //   /inject/<call> <nth> <fault> <number> <ending>
 //       The nth such call on a path with that ending, or each if nth is 0, "fails" with that
 //       errno, is "short" by half, or is "late" by so many milliseconds.
+//   /inject/move <nth> <folder> <aside> <other>
+//       Before the nth call of any kind, the folder is renamed to <aside>, or removed if that is
+//       "-". Then <other>, unless it is "-", takes its name. The log gets the line "moved".
 //   /inject/watch <folder>    Calls on paths in that folder are logged. No other is ever spoilt.
 //   /inject/stop <file>       Ends both, and writes the log: "<call> <path>", with "!" if spoilt.
 #define _GNU_SOURCE
 #include <fcntl.h>
+#include <ftw.h>
 #include <limits.h>
 #include <linux/filter.h>
 #include <linux/seccomp.h>
@@ -66,6 +70,10 @@ static struct {
   char call[16], fault[16], ending[PATH_MAX];
   int nth, number, seen;
 } rule;
+static struct {
+  char folder[PATH_MAX], aside[PATH_MAX], other[PATH_MAX];
+  int calls_left;
+} move;
 static char watched[PATH_MAX];
 static char* log_text;
 static size_t log_size;
@@ -94,11 +102,30 @@ static void obey(const char* command) {
     fclose(file);
     free(log_text);
     *watched = *rule.call = '\0';
+    move.calls_left = 0;
+  } else if (strncmp(command, "move ", 5) == 0) {
+    sscanf(command + 5, "%d %1000s %1000s %1000s", &move.calls_left, move.folder, move.aside,
+           move.other);
   } else {
     *rule.ending = rule.seen = 0;
     sscanf(command, "%15s %d %15s %d %4000s", rule.call, &rule.nth, rule.fault, &rule.number,
            rule.ending);
   }
+}
+
+static int remove_entry(const char* path, const struct stat* status, int kind, struct FTW* place) {
+  (void)status, (void)kind, (void)place;
+  return remove(path);
+}
+
+static void move_folder(void) {
+  if (strcmp(move.aside, "-") == 0) {
+    nftw(move.folder, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
+  } else {
+    rename(move.folder, move.aside);
+  }
+  if (strcmp(move.other, "-") != 0) rename(move.other, move.folder);
+  fprintf(log_file, "moved\n");
 }
 
 // Random letters are cut off, so that a name is the same in each run.
@@ -128,6 +155,7 @@ static void at_call(pid_t thread) {
 
   enum __ptrace_request resume = PTRACE_CONT;
   if (*watched && strncmp(path, watched, strlen(watched)) == 0) {
+    if (move.calls_left > 0 && --move.calls_left == 0) move_folder();
     const char* kind = strcmp(call->name, "stat") == 0 && *name == '\0' ? "fstat" : call->name;
     const size_t length = strlen(path), ending = strlen(rule.ending);
     const int spoils = strcmp(kind, rule.call) == 0 && length >= ending &&

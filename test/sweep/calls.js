@@ -18,7 +18,14 @@ const TREE = {
 
 /** These leave the large file out of the others' trees, which are made thousands of times. */
 const withLarge = (call) => Object.assign(call, { extra: { large: LARGE } });
-const RULES = { '.git/info/exclude': 'small', '.gitignore': 'b', 'old/.gitignore': 'kept' };
+const RULES = {
+  '.git/HEAD': 'ref: refs/heads/a',
+  '.git/objects/a': '',
+  '.git/refs/a': '',
+  '.git/info/exclude': 'small',
+  '.gitignore': 'b',
+  'old/.gitignore': 'kept',
+};
 const withRules = (call) => Object.assign(call, { extra: RULES });
 /** It gives a count, which may be short. */
 const once = (call) => Object.assign(call, { mayBeShort: true });
@@ -36,6 +43,7 @@ const ON_PATHS = [
   (fs) => fs.cp('dir', 'new', { recursive: true }),
   (fs) => fs.cp('dir', 'old', { recursive: true }),
   (fs) => fs.cp('dir', 'old', { recursive: true, force: false }),
+  (fs) => fs.cp('dir', 'old', { recursive: true, preserveTimestamps: true }),
   (fs) => fs.link('small', 'new'),
   (fs) => fs.lstat('link'),
   (fs) => fs.lutimes('link', 1, 1),
@@ -105,6 +113,10 @@ function opening(use, close, call) {
 const BESIDE = ['dir/a', 'dir/l', 'dir/a', 'dir/l'];
 const items = (...paths) => paths.map((path, at) => ({ path, data: [SMALL, MEDIUM, LARGE][at] }));
 
+const copies = (...pairs) => pairs.map(([from, to]) => ({ from, to }));
+const INTO_NEW = copies(['dir', 'new/er'], ['dir/a', 'new/er/a'], ['dir/l', 'new/er/l']);
+const OVER_OLD = copies(['medium', 'old/a'], ['dir/l', 'old/kept']);
+
 async function collect(iterable) {
   const all = [];
   for await (const item of iterable) all.push(item);
@@ -122,6 +134,11 @@ const BATCHES = [
   atomic((b) => b.writeBatch(items('dir/l', 'new'), { atomic: true, flush: true })),
   atomic((b) => b.writeBatch(items('new'), { atomic: true, flag: 'wx' })),
   (b) => b.hashMany(['small', 'medium', ...BESIDE]),
+  (b) =>
+    b.hashMany(['link', { path: 'medium', position: 9 }], { followSymlinks: false, gitBlob: true }),
+  (b) => b.copyMany(INTO_NEW, { mkdir: true, preserveTimestamps: true }),
+  atomic((b) => b.copyMany(OVER_OLD, { preserveTimestamps: true })),
+  (b) => b.readBatch(['a', 'l'], { cwd: 'dir', maxBytes: 9 }),
   (b) => b.walk('.', { stats: true, followSymlinks: true }),
   withRules((b) => b.walk('.', { gitignore: true })),
   withRules((b) => collect(b.walkEach('dir', { gitignore: true }))),
@@ -132,6 +149,7 @@ const SYNCHRONOUS = [
   (b) => b.statManySync(['small', 'none'], { throwIfNoEntry: false }),
   (b) => b.writeBatchSync(items('old/a', 'dir/new/file'), { mkdir: true, flush: true }),
   atomic((b) => b.writeBatchSync(items('dir/l', 'new'), { atomic: true, flush: true })),
+  atomic((b) => b.copyManySync(OVER_OLD)),
   (b) => b.hashManySync(['small', 'medium']),
   withRules((b) => b.walkSync('.', { gitignore: true, stats: true })),
 ];

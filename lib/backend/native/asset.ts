@@ -23,16 +23,15 @@ const NOT_ON_POOL = -1;
 const recordBytes = Buffer.alloc(addon().layout.recordBytes);
 const record = new Float64Array(recordBytes.buffer);
 
-/** The answer is the record, and then any content. */
+/** The answer is the record, and then any content. The result is 0, or the descriptor plus one. */
 function decodeAsset(result: Result, prefetch: Prefetch): Asset {
   const { length } = result;
   const lent = prefetch && length > recordBytes.length ? prefetch(length) : recordBytes;
   if (lent) result.copyTo(lent);
   const answer = lent ?? result.ownBytes();
   answer.copy(recordBytes);
-  const content = result.detail
-    ? new SendableFile(result.ret)
-    : answer.subarray(recordBytes.length, length);
+  const content =
+    result.ret > 0 ? new SendableFile(result.ret - 1) : answer.subarray(recordBytes.length, length);
   return { stats: statsAt(record, 0), content };
 }
 

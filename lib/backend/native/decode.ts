@@ -1,5 +1,5 @@
 // What each kind of result becomes, by the names in native/ops/operations.inc.
-import { addon } from '../../area/addon.js';
+import { addon, type Option } from '../../area/addon.js';
 import type { Result } from '../../area/result.js';
 import { bigintStatsAt, statsAt, volumeAt } from '../../host/classes.js';
 import { systemError } from '../../host/system-error.js';
@@ -14,7 +14,6 @@ export type Format = NameEncoding | 'bigint' | undefined;
 export type Decode<T> = (result: Result, format: Format) => T;
 
 export interface Listing<Name = string | Buffer> {
-  readonly heading: Name;
   readonly names: Name[];
   /** The numbers that Dirent takes. Valid as `scratch` is. */
   readonly types: Uint8Array;
@@ -22,19 +21,24 @@ export interface Listing<Name = string | Buffer> {
 
 /** See Listing::answer in native/ops/files/listing.h. */
 export function decodeListing(result: Result, format: Format): Listing {
-  const entries = result.detail | 0;
+  const count = result.ret | 0;
   const bytes = result.borrowBytes();
-  const names: (string | Buffer)[] =
-    format === 'utf8' ? bytes.toString(format, entries).split('\0') : [];
-  for (let start = entries, end = start; names.length <= entries; start = ++end) {
-    while (end < bytes.length && bytes[end] !== 0) end++;
-    names.push(
-      format === 'buffer'
-        ? Buffer.from(bytes.subarray(start, end))
-        : bytes.toString(format as BufferEncoding, start, end),
-    );
+  return { names: splitNames(bytes.subarray(count), format as NameEncoding), types: bytes };
+}
+
+/** Each name has a NUL after it. */
+export function splitNames(packed: Buffer | string, encoding: NameEncoding): (string | Buffer)[] {
+  if (typeof packed === 'string' || encoding === 'utf8') {
+    const names = packed.toString().split('\0');
+    names.pop();
+    return names;
   }
-  return { heading: names[0], names: names.slice(1), types: bytes };
+  const names: (string | Buffer)[] = [];
+  for (let start = 0, end; (end = packed.indexOf(0, start)) >= 0; start = end + 1) {
+    const name = packed.subarray(start, end);
+    names.push(encoding === 'buffer' ? Buffer.from(name) : name.toString(encoding));
+  }
+  return names;
 }
 
 function decodeBytes(result: Result, format: Format): Buffer | string {
@@ -47,7 +51,7 @@ const DECODERS: Partial<Record<string, Decode<unknown>>> = {
   kCount: (result) => result.ret | 0,
   kBytes: decodeBytes,
   kContent(result, format) {
-    if (result.detail > 0) throw fileTooLarge(result.detail);
+    if (result.refusedSize > 0) throw fileTooLarge(result.refusedSize);
     return decodeBytes(result, format);
   },
   kStatus: ({ memory, inlineAt }, format) =>
@@ -76,12 +80,14 @@ export function operationNamed(name: string): Operation {
   return operation;
 }
 
-/** Node's error for a result that is a failure. */
+/** The `options` argument of an operation. */
+export function bitsOf(options: Partial<Record<Option, boolean>>): number {
+  const names = Object.keys(options) as Option[];
+  return names.reduce((bits, name) => (options[name] ? bits | addon().layout[name] : bits), 0);
+}
+
+/** Node's error for a result that is a failure. It may be about another path than the one given. */
 export function errorOf(result: Result, path: Path | undefined, dest?: Path): Error {
-  return systemError(
-    result.ret,
-    result.failedSyscall,
-    result.length > 0 ? result.ownBytes() : path,
-    dest,
-  );
+  const named = result.length > 0 ? result.ownBytes() : path;
+  return systemError(result.ret, result.failedSyscall, named, dest);
 }

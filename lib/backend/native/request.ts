@@ -1,12 +1,11 @@
 // One operation as one request.
 import { addon, Part } from '../../area/addon.js';
 import { pool, submit } from '../../area/pool.js';
-import { Request } from '../../area/request.js';
-import type { Result } from '../../area/result.js';
+import { Request, State } from '../../area/request.js';
 import type { Slot } from '../../area/slot.js';
 import { type Abortable, onAbort } from '../../support/abort.js';
-import { abortError } from '../../support/errors.js';
-import { isRelative, type Path } from '../../support/path-text.js';
+import { throwIfAborted } from '../../support/errors.js';
+import type { Path } from '../../support/path-text.js';
 import type { Reply } from '../../support/reply.js';
 import { type Decode, errorOf, type Format, type Operation, operationNamed } from './decode.js';
 
@@ -19,11 +18,15 @@ export const CURRENT_POSITION = -1;
 const { layout, workingFolder } = addon();
 const NO_ARGUMENTS: readonly number[] = [];
 
+/** The addon runs only where a slash begins each absolute path. */
+function isRelative(path: Subject | undefined): boolean {
+  if (typeof path === 'string') return path !== '' && path[0] !== '/';
+  return typeof path === 'object' && path.length > 0 && path[0] !== 0x2f;
+}
+
 /** The working folder of this moment, if one of the paths depends on it. */
 export function originOf(paths: readonly (Subject | undefined)[]): string | undefined {
-  const dependsOnIt = (path: Subject | undefined): boolean =>
-    path !== undefined && typeof path !== 'number' && isRelative(path);
-  return (paths.some(dependsOnIt) && workingFolder()) || undefined;
+  return (paths.some(isRelative) && workingFolder()) || undefined;
 }
 
 export interface Data {
@@ -50,35 +53,27 @@ export interface Extras<T> {
 
 const NO_EXTRAS: Extras<never> = {};
 
-export class SingleRequest<T> extends Request {
-  private readonly operation: Operation;
+class SingleRequest<T> extends Request {
+  stopWatching: (() => void) | undefined = undefined;
   private origin: string | undefined;
-  private stopWatching: (() => void) | undefined = undefined;
 
   constructor(
-    protected readonly reply: Reply<T>,
-    name: string,
+    private readonly reply: Reply<T>,
+    private readonly operation: Operation,
     private readonly subject: Subject,
     private readonly args: readonly number[],
     private readonly extras: Extras<T>,
   ) {
     super(1);
-    this.operation = operationNamed(name);
     this.origin = extras.origin;
     this.weight = extras.data?.size ?? 0;
-  }
-
-  submit(): void {
-    const { signal } = this.extras;
-    submit(this);
-    if (signal && this.isPending) this.stopWatching = onAbort(signal, () => pool().abandon(this));
   }
 
   get hasUnsentChanges(): boolean {
     return this.operation.changes && this.slot === undefined;
   }
 
-  park(): void {
+  override park(): void {
     this.origin ??= originOf([this.subject, this.extras.dest]);
   }
 
@@ -92,27 +87,27 @@ export class SingleRequest<T> extends Request {
     if (data) slot.attach(Part.Data, data.whole());
   }
 
-  complete({ result }: Slot): void {
-    const { decode = this.operation.decode as Decode<T>, format, signal, orElse } = this.extras;
+  end(slot: Slot | undefined, error?: unknown): void {
+    const { reply, subject } = this;
+    const {
+      decode = this.operation.decode as Decode<T>,
+      format,
+      signal,
+      dest,
+      orElse,
+    } = this.extras;
     this.stopWatching?.();
-    if (signal?.aborted) this.letGo();
-    else if (result.ret < 0) this.reply.fail(this.errorOf(result));
-    else if (orElse && result.ret === layout.leftToNode) orElse();
-    else this.reply.succeed(decode(result, format));
-  }
-
-  fail(error: unknown): void {
-    this.stopWatching?.();
-    this.reply.fail(error);
-  }
-
-  letGo(): void {
-    this.fail(abortError(this.extras.signal));
-  }
-
-  protected errorOf(result: Result): Error {
-    const { subject } = this;
-    return errorOf(result, typeof subject === 'number' ? undefined : subject, this.extras.dest);
+    try {
+      throwIfAborted(signal);
+      if (slot === undefined) return reply.fail(error);
+      const { result } = slot;
+      if (result.ret < 0)
+        reply.fail(errorOf(result, typeof subject === 'number' ? undefined : subject, dest));
+      else if (orElse && result.ret === layout.leftToNode) orElse();
+      else reply.succeed(decode(result, format));
+    } catch (thrown) {
+      reply.fail(thrown);
+    }
   }
 }
 
@@ -124,5 +119,8 @@ export function request<T>(
   args: readonly number[] = NO_ARGUMENTS,
   extras: Extras<T> = NO_EXTRAS,
 ): void {
-  new SingleRequest(reply, name, subject, args, extras).submit();
+  const single = new SingleRequest(reply, operationNamed(name), subject, args, extras);
+  submit(single);
+  if (extras.signal && single.state !== State.Ended)
+    single.stopWatching = onAbort(extras.signal, () => pool().abandon(single));
 }

@@ -1,8 +1,8 @@
 // Replaces a file so that readers, and a crash, find all of the old content or all of the new.
 import type { Stats } from 'node:fs';
 
-import { systemError, warnNotSynced } from '../../host/system-error.js';
-import { crypto, dirname, getSystemErrorMap, isAbsolute, sep } from '../../support/builtins.js';
+import { renamedError, warnNotSynced } from '../../host/system-error.js';
+import { crypto, dirname, isAbsolute, sep } from '../../support/builtins.js';
 import { codeOf, ignore } from '../../support/errors.js';
 import { O_EXCL } from '../../support/flags.js';
 import { fromByteText, type Path, toByteText } from '../../support/path-text.js';
@@ -16,14 +16,13 @@ const MAX_LINKS = 40;
 const SET_USER_ID = 0o4000;
 const SET_GROUP_ID = 0o2000;
 
-/** The caller knows nothing of our steps, so a failure before the writing is that of an open. */
-function failedOpen(code: string | undefined, path: Path): Error | undefined {
-  const [errno] = [...getSystemErrorMap()].find(([, [name]]) => name === code) ?? [];
-  return errno === undefined ? undefined : systemError(errno, 'open', path);
+/** For an error that `renamedError` then puts into Node's words. */
+export function refuse(code: string): never {
+  throw Object.assign(new Error(code), { code });
 }
 
-function refuse(code: string): never {
-  throw Object.assign(new Error(code), { code });
+export function temporaryBeside(target: Path): Path {
+  return fromByteText(`${dirname(toByteText(target))}${sep}.batchfs-${crypto().randomUUID()}.tmp`);
 }
 
 function lstatIfExists(io: Io, path: Path): Steps<Stats | undefined> {
@@ -100,15 +99,14 @@ export function* writeAtomically(
   bytes: () => Uint8Array,
   flush: boolean,
 ): Steps<void> {
+  // The caller knows nothing of our steps, so a failure before the writing is that of an open.
   const asOpen = <T>(steps: Steps<T>): Steps<T> =>
     catching(steps, (error) => {
-      throw failedOpen(codeOf(error), item.path) ?? error;
+      throw renamedError(error, 'open', item.path);
     });
   const exclusive = (item.flags & O_EXCL) !== 0;
   const { target, old } = yield* asOpen(findTarget(io, path, exclusive));
-  const temporary = fromByteText(
-    `${dirname(toByteText(target))}${sep}.batchfs-${crypto().randomUUID()}.tmp`,
-  );
+  const temporary = temporaryBeside(target);
   // Opened first, because once the file is replaced, nothing may fail.
   const folder = flush ? yield* asOpen(openFolder(io, parentOf(target))) : undefined;
   try {

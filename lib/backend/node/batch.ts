@@ -1,19 +1,17 @@
 // Any task over a list: several at a time, or one after another.
 import { counters } from '../../area/settings.js';
-import { type Abortable, untilAborted } from '../../support/abort.js';
+import { type Abortable, Stopper } from '../../support/abort.js';
 import { forEachIndex } from '../../support/concurrency.js';
 import { Limiter } from '../../support/limiter.js';
-import { settle, type Sink } from '../outcomes.js';
-import { finish, finishSync, type Steps } from './steps.js';
+import { Failure, type Job, Mailbox } from '../job.js';
+import { catching, finish, finishSync, type Steps } from './steps.js';
 
 export interface BatchPlan<Item, T> {
   readonly items: readonly Item[];
-  readonly signal: Abortable | undefined;
-  readonly task: (item: Item) => Steps<T>;
-  /** What an item waits for before it takes its turn. */
-  readonly before?: (item: Item, index: number) => Promise<void>;
-  /** Only for writes, which an abort waits for. See WriteControl. */
-  readonly barriers?: readonly number[];
+  /** Makes the task for one item. The signal aborts when the job is stopped. */
+  readonly prepare: (stopped: Abortable) => (item: Item) => Steps<T>;
+  /** See InRound. Only changes have rounds, and a stop waits for those that have begun. */
+  readonly roundOf?: (item: Item) => number;
 }
 
 /** Keeps libuv's threads busy, yet leaves descriptors, and room in its queue, for everyone else. */
@@ -29,31 +27,44 @@ export function* counted<T>(steps: Steps<T>): Steps<T> {
   }
 }
 
-export function runBatch<Item, T>(plan: BatchPlan<Item, T>, sink: Sink<T>): Promise<void> {
-  const { items, signal, task, before, barriers } = plan;
-  const run = async (index: number): Promise<T> => {
-    if (before) await before(items[index], index);
-    return await turns.run(() => finish(counted(task(items[index]))));
-  };
-  const runRounds = async (): Promise<void> => {
-    let start = 0;
-    for (const end of [...(barriers ?? []), items.length]) {
-      await forEachIndex(end - start, WIDTH, async (step) => {
-        if (!signal?.aborted) await settle(sink, start + step, run(start + step));
-      });
-      start = end;
-    }
-  };
-  return barriers ? runRounds() : untilAborted(runRounds(), signal);
+function outcomeOf<T>(steps: Steps<T>): Steps<T | Failure> {
+  return catching(counted(steps), (error) => new Failure(error));
 }
 
-export function runBatchSync<Item, T>(plan: BatchPlan<Item, T>, sink: Sink<T>): void {
-  for (let index = 0; index < plan.items.length && !plan.signal?.aborted; index++) {
-    try {
-      sink.values[index] = finishSync(counted(plan.task(plan.items[index])));
-    } catch (error) {
-      sink.fail(index, error);
+export function inTurn<T>(steps: Steps<T>): Promise<T | Failure> {
+  return turns.run(() => finish(outcomeOf(steps)));
+}
+
+export function startBatch<Item, T>({ items, prepare, roundOf }: BatchPlan<Item, T>): Job<T> {
+  const [stopper, mailbox] = [new Stopper(), new Mailbox<T>()];
+  const task = prepare(stopper);
+  const runRounds = async (): Promise<void> => {
+    for (let start = 0, end = 0; start < items.length; start = end) {
+      while (end < items.length && roundOf?.(items[end]) === roundOf?.(items[start])) end++;
+      await forEachIndex(end - start, WIDTH, async (step) => {
+        if (!stopper.aborted) mailbox.add(start + step, await inTurn(task(items[start + step])));
+      });
     }
-    sink.ended(1);
-  }
+    mailbox.end();
+  };
+  void runRounds();
+  return {
+    pull: () => mailbox.pull(),
+    stop() {
+      stopper.abort();
+      if (roundOf === undefined) mailbox.end();
+    },
+  };
+}
+
+export function startBatchSync<Item, T>({ items, prepare }: BatchPlan<Item, T>): Job<T> {
+  const task = prepare(new Stopper());
+  let next = 0;
+  return {
+    pull: () =>
+      next < items.length
+        ? { places: [next], outcomes: [finishSync(outcomeOf(task(items[next++])))] }
+        : undefined,
+    stop: () => void (next = items.length),
+  };
 }

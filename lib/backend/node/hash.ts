@@ -2,23 +2,41 @@
 import type { Hash } from 'node:crypto';
 
 import { Buffer, crypto } from '../../support/builtins.js';
-import { codeOf, invalidValue, throwIfAborted } from '../../support/errors.js';
+import { invalidValue, sizeChanged, throwIfAborted } from '../../support/errors.js';
 import type { Path } from '../../support/path-text.js';
-import type { Content, HashControl } from '../contract.js';
+import {
+  type Content,
+  type HashControl,
+  type HashItem,
+  isRange,
+  subjectOf,
+  TO_THE_END,
+} from '../contract.js';
 import type { File, Io } from './io.js';
+import { excusing } from './listing.js';
 import type { Origin } from './origin.js';
 import { reading, readOtherFile } from './read.js';
-import type { Steps } from './steps.js';
+import { catching, type Steps } from './steps.js';
 import { fill } from './transfer.js';
 
 const CHUNK_BYTES = 128 * 1024;
+/** Windows says UNKNOWN of a file that is no link. */
+const unlessNoLink = excusing(
+  'EINVAL',
+  'UNKNOWN',
+  'ENOENT',
+  'ENOTDIR',
+  'ELOOP',
+  'EACCES',
+  'ENAMETOOLONG',
+);
 
 /** It throws for an algorithm that Node does not have. */
 export function batchHasher(
   io: Io,
   origin: Origin,
-  { algorithm, encoding, signal }: HashControl,
-): (path: Path) => Steps<Content> {
+  { algorithm, encoding, follow, gitBlob, signal }: HashControl,
+): (item: HashItem) => Steps<Content> {
   const createHash = (): Hash => crypto().createHash(algorithm);
   try {
     createHash();
@@ -28,28 +46,44 @@ export function batchHasher(
   }
   const spareChunks: Buffer[] = [];
 
-  function* hashOpen(file: File): Steps<Hash> {
-    const [hash, chunk] = [createHash(), spareChunks.pop() ?? Buffer.allocUnsafeSlow(CHUNK_BYTES)];
-    for (let count = CHUNK_BYTES; count === CHUNK_BYTES;) {
-      count = yield* fill(file, null, chunk, signal);
+  const begin = (size: number): Hash =>
+    gitBlob ? createHash().update(`blob ${size}\0`) : createHash();
+
+  function* hashOpen(file: File, position: number, length: number): Steps<Hash> {
+    const size = gitBlob ? Math.min(length, Math.max((yield* file.stat()).size - position, 0)) : 0;
+    // One byte more shows that a blob has grown, and an endless device is read no further.
+    const most = gitBlob ? Math.min(length, size + 1) : length;
+    const [hash, chunk] = [begin(size), spareChunks.pop() ?? Buffer.allocUnsafeSlow(CHUNK_BYTES)];
+    let total = 0;
+    for (let count = CHUNK_BYTES; count === CHUNK_BYTES; total += count) {
+      const room = chunk.subarray(0, Math.min(most - total, CHUNK_BYTES));
+      // A pipe refuses any position, even its start.
+      count = yield* fill(file, position === 0 ? null : position + total, room, signal);
       hash.update(chunk.subarray(0, count));
     }
     spareChunks.push(chunk);
+    if (gitBlob && total !== size) throw sizeChanged();
     return hash;
   }
 
-  function* hashOf(path: Path): Steps<Hash> {
-    throwIfAborted(signal);
-    try {
-      if (io.showsOtherFiles()) return createHash().update(yield* readOtherFile(io, origin, path));
-    } catch (error) {
-      if (codeOf(error) !== 'ERR_FS_FILE_TOO_LARGE') throw error;
-    }
-    return yield* reading(io, origin, path, hashOpen);
+  /** Undefined for a file that is to be opened. That also reports what is wrong with its path. */
+  function* wholeContent(path: Path): Steps<Buffer | undefined> {
+    const linkText = origin.with(path, (meant) => io.readlink(meant, 'buffer'));
+    const text = follow ? undefined : yield* catching(linkText, unlessNoLink);
+    if (text) return Buffer.from(text);
+    if (!io.showsOtherFiles()) return undefined;
+    return yield* catching(readOtherFile(io, origin, path), excusing('ERR_FS_FILE_TOO_LARGE'));
   }
 
-  return function* (path) {
-    const hash = yield* hashOf(path);
+  return function* (item) {
+    throwIfAborted(signal);
+    const path = subjectOf<Path>(item);
+    const position = isRange(item) ? item.position : 0;
+    const length = isRange(item) && item.length !== TO_THE_END ? item.length : Infinity;
+    const bytes = (yield* wholeContent(path))?.subarray(position, position + length);
+    const hash = bytes
+      ? begin(bytes.length).update(bytes)
+      : yield* reading(io, origin, path, (file) => hashOpen(file, position, length));
     return encoding === 'buffer' ? hash.digest() : hash.digest(encoding);
   };
 }

@@ -21,9 +21,12 @@ export interface File {
 
 interface PathCalls {
   access(path: Path, mode: number): Steps<void>;
+  chmod(path: Path, mode: number): Steps<void>;
+  copyFile(path: Path, name: Path, mode: number): Steps<void>;
   link(path: Path, name: Path): Steps<void>;
   lstat(path: Path, options?: { bigint: boolean }): Steps<Stats | BigIntStats>;
-  mkdir(path: Path, options: { recursive: true }): Steps<unknown>;
+  lutimes(path: Path, accessed: number | string, modified: number | string): Steps<void>;
+  mkdir(path: Path, options: { recursive: true } | { mode: number }): Steps<unknown>;
   readdir(path: Path, options: { withFileTypes: true }): Steps<Dirent[]>;
   readdir(path: Path, encoding: 'buffer'): Steps<Uint8Array[]>;
   readFile(path: Path): Steps<Uint8Array | string>;
@@ -31,6 +34,7 @@ interface PathCalls {
   realpath(path: Path, encoding: 'buffer'): Steps<Buffer>;
   rename(path: Path, name: Path): Steps<void>;
   stat(path: Path, options?: { bigint: boolean }): Steps<Stats | BigIntStats>;
+  symlink(text: Path, name: Path): Steps<void>;
   unlink(path: Path): Steps<void>;
   writeFile(path: Path, data: Uint8Array, options: object): Steps<void>;
 }
@@ -49,8 +53,8 @@ type Call = (name: string, ...args: unknown[]) => Steps<unknown>;
 
 // prettier-ignore
 const PATH_CALLS = [
-  'access', 'link', 'lstat', 'mkdir', 'readdir', 'readFile', 'readlink', 'realpath', 'rename', 'stat',
-  'unlink', 'writeFile',
+  'access', 'chmod', 'copyFile', 'link', 'lstat', 'lutimes', 'mkdir', 'readdir', 'readFile',
+  'readlink', 'realpath', 'rename', 'stat', 'symlink', 'unlink', 'writeFile',
 ];
 /** Each method's function on a descriptor. */
 // prettier-ignore

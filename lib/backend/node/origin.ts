@@ -1,6 +1,6 @@
 // Keeps a call's relative paths in the working folder of its moment, through node:fs alone.
 import { ignore } from '../../support/errors.js';
-import { anchored, isRelative, type Path } from '../../support/path-text.js';
+import { anchored, isRelative, type Path, unanchor } from '../../support/path-text.js';
 import type { Io } from './io.js';
 import { catching, type Steps } from './steps.js';
 
@@ -21,12 +21,19 @@ function* leadsHere(io: Io, name: string): Steps<boolean> {
   return named !== undefined && named.dev === here?.dev && named.ino === here.ino;
 }
 
+/** The name is checked again after so many paths, since the folder may have been renamed. */
+const PATHS_PER_STEP = 32;
+
 export class Origin {
+  private uses = 0;
   private readonly name: string | undefined;
   /** Node may begin a step after a chdir that came after we asked for it, so paths are made absolute at once. */
-  private readonly isUsable: (() => Steps<boolean>) | undefined;
+  private isUsable: (() => Steps<boolean>) | undefined;
 
-  constructor(io: Io, paths: readonly unknown[]) {
+  constructor(
+    private readonly io: Io,
+    paths: readonly unknown[],
+  ) {
     const dependsOnIt = (path: unknown): boolean =>
       (typeof path === 'string' || path instanceof Uint8Array) && isRelative(path as Path);
     this.name = paths.some(dependsOnIt) ? workingFolder() : undefined;
@@ -37,20 +44,16 @@ export class Origin {
 
   /** Calls `task` with the path as it was meant. An error names it as it was given. */
   *with<T>(path: Path, task: (meant: Path) => Steps<T>): Steps<T> {
-    const { name, isUsable } = this;
+    const { io, name } = this;
     if (name === undefined || !isRelative(path)) return yield* task(path);
+    if (this.isUsable && ++this.uses % PATHS_PER_STEP === 0)
+      this.isUsable = io.begin(leadsHere(io, name));
+    const { isUsable } = this;
     if (!(isUsable && (yield* isUsable())) && workingFolder() === name) return yield* task(path);
     try {
       return yield* task(anchored(path, name));
     } catch (error) {
-      const failure = error as NodeJS.ErrnoException & { dest?: string };
-      const prefix = String(anchored('_', name)).slice(0, -1);
-      for (const key of ['path', 'dest'] as const) {
-        const named = failure[key];
-        if (!named?.startsWith(prefix)) continue;
-        const given = (failure[key] = named.slice(prefix.length));
-        failure.message = failure.message.replace(named, () => given);
-      }
+      for (const key of ['path', 'dest'] as const) unanchor(error, key, name);
       throw error;
     }
   }

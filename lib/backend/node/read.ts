@@ -4,7 +4,7 @@ import type { Abortable } from '../../support/abort.js';
 import { MAX_INT32 } from '../../support/arguments.js';
 import { Buffer } from '../../support/builtins.js';
 import { filledPart, trimmed } from '../../support/bytes.js';
-import { codeOf, fileTooLarge, throwIfAborted } from '../../support/errors.js';
+import { codeOf, fileTooLarge, ignore, throwIfAborted } from '../../support/errors.js';
 import type { Path } from '../../support/path-text.js';
 import { isHandle, isRange, type ReadItem, type ReadRange, TO_THE_END } from '../contract.js';
 import { closingAfter, type File, type Io } from './io.js';
@@ -27,9 +27,11 @@ function* readFully(
 function* readUnsized(
   file: File,
   start: number | null,
-  limit: number,
+  length: number,
+  maxBytes: number,
   signal?: Abortable,
 ): Steps<Buffer> {
+  const limit = Math.min(length, maxBytes + 1);
   const chunks: Buffer[] = [];
   let total = 0;
   for (let full = true; full && total < limit;) {
@@ -38,21 +40,28 @@ function* readUnsized(
     chunks.push(chunk);
     total += chunk.length;
     full = chunk.length === wanted;
-    if (total > MAX_INT32) throw fileTooLarge(total);
+    if (total > maxBytes) throw fileTooLarge(total, maxBytes);
   }
   const whole = Buffer.allocUnsafeSlow(total);
   chunks.reduce((at, chunk) => at + chunk.copy(whole, at), 0);
   return whole;
 }
 
-function* readOpen(file: File, { position, length }: ReadRange, signal?: Abortable): Steps<Buffer> {
+function* readOpen(
+  file: File,
+  { position, length }: ReadRange,
+  maxBytes: number,
+  signal?: Abortable,
+): Steps<Buffer> {
   const stats = yield* file.stat();
   const wanted = length === TO_THE_END ? Infinity : length;
   const size = Math.min(wanted, Math.max(stats.size - position, 0));
   const isSized = stats.isFile() && stats.size > 0;
-  if (isSized && size > MAX_INT32) throw fileTooLarge(size);
+  if (isSized && size > maxBytes) throw fileTooLarge(size, maxBytes);
   const readFrom = (start: number | null): Steps<Buffer> =>
-    isSized ? readFully(file, start, size, signal) : readUnsized(file, start, wanted, signal);
+    isSized
+      ? readFully(file, start, size, signal)
+      : readUnsized(file, start, wanted, maxBytes, signal);
   try {
     return yield* readFrom(position);
   } catch (error) {
@@ -79,8 +88,23 @@ export function* reading<T>(
  * Node's readFile would read /dev/zero until the memory ran out. But it is the one call that every
  * mock and every archive has, so it serves for those.
  */
-export function* readOtherFile(io: Io, origin: Origin, path: Path): Steps<Buffer> {
+export function* readOtherFile(
+  io: Io,
+  origin: Origin,
+  path: Path,
+  maxBytes: number = MAX_INT32,
+): Steps<Buffer> {
+  // A wrapper may pass the call on to a real disk, so a limit of the caller's is checked first.
+  const stats =
+    maxBytes < MAX_INT32
+      ? yield* catching(
+          origin.with(path, (meant) => io.stat(meant)),
+          ignore,
+        )
+      : undefined;
+  if (stats?.isFile() && stats.size > maxBytes) throw fileTooLarge(Number(stats.size), maxBytes);
   const content = yield* origin.with(path, (meant) => io.readFile(meant));
+  if (content.length > maxBytes) throw fileTooLarge(content.length, maxBytes);
   return Buffer.isBuffer(content) ? content : Buffer.from(content);
 }
 
@@ -89,14 +113,16 @@ export function* readItem(
   origin: Origin,
   item: ReadItem,
   signal: Abortable | undefined,
+  maxBytes: number = MAX_INT32,
 ): Steps<Buffer> {
   throwIfAborted(signal);
-  if (!isRange(item) && io.showsOtherFiles()) return yield* readOtherFile(io, origin, item);
+  if (!isRange(item) && io.showsOtherFiles())
+    return yield* readOtherFile(io, origin, item, maxBytes);
   const range = isRange(item)
     ? item
     : { subject: item, position: 0, length: TO_THE_END, into: undefined };
   const { subject, into } = range;
-  const read = (file: File): Steps<Buffer> => readOpen(file, range, signal);
+  const read = (file: File): Steps<Buffer> => readOpen(file, range, maxBytes, signal);
   const bytes = yield* typeof subject === 'number' || isHandle(subject)
     ? read(io.borrow(subject))
     : reading(io, origin, subject, read);

@@ -2,19 +2,21 @@
 import { Buffer, sep } from '../../support/builtins.js';
 import { codeOf } from '../../support/errors.js';
 import { Matcher } from '../../support/matcher.js';
-import { MARKS, OUTLINE_REQUEST } from '../../support/outline.js';
+import { MARKS } from '../../support/outline.js';
 import { decodeByteText, type Path, toByteText } from '../../support/path-text.js';
 import { compile } from '../../support/pattern.js';
-import type { AnyStats, Portion, TakePortion, WalkControl, WalkEntry } from '../contract.js';
+import type { AnyStats, WalkControl, WalkEntry } from '../contract.js';
+import { Failure } from '../job.js';
 import { GitFiles, ignores, rulesBelow, rulesForRoot } from './gitignore.js';
 import type { Io } from './io.js';
 import { asFolder, type Entry, Files, typeOf, unlessAboutPath, unlessVanished } from './listing.js';
 import { Origin } from './origin.js';
 import { catching, type Steps } from './steps.js';
+import type { Give } from './stream.js';
 
 /** So many entries of a folder are looked at, and listed, side by side. */
 const WIDTH = 32;
-const ENTRIES_PER_PORTION = 256;
+const ENTRIES_PER_PART = 256;
 
 interface Folder {
   readonly parent: Folder | undefined;
@@ -47,16 +49,14 @@ function matcherOf(patterns: readonly string[]): Matcher {
 
 class Walk {
   private readonly rootPrefix: string;
-  private readonly isOutline: boolean;
-  private portion: Portion = { entries: [], failure: undefined };
+  private outcomes: (WalkEntry | Failure)[] = [];
 
   constructor(
     private readonly files: Files,
     private readonly control: WalkControl,
-    private readonly take: TakePortion,
+    private readonly give: Give<WalkEntry>,
   ) {
     this.rootPrefix = toByteText(control.rootPrefix);
-    this.isOutline = control.include.includes(OUTLINE_REQUEST);
   }
 
   *run(root: string): Steps<void> {
@@ -85,9 +85,9 @@ class Walk {
     for (let level; (level = stack.at(-1)) && !signal?.aborted;) {
       const visit = level.visits.shift();
       if (visit) {
-        if (visit.given) this.portion.entries.push(visit.given);
+        if (visit.given) this.outcomes.push(visit.given);
         if (visit.failures.length > 0) yield* this.report(visit.failures);
-        if (this.portion.entries.length === ENTRIES_PER_PORTION) yield* this.flush();
+        if (this.outcomes.length >= ENTRIES_PER_PART) yield* this.flush();
         if (visit.entered) stack.push({ folder: visit.entered, visited: 0, visits: [] });
       } else if (level.visited < level.folder.entries.length) {
         const { folder } = level;
@@ -104,17 +104,15 @@ class Walk {
   }
 
   private *flush(): Steps<void> {
-    const wait = this.take(this.portion);
-    this.portion = { entries: [], failure: undefined };
-    if (wait) yield wait;
+    const { outcomes } = this;
+    this.outcomes = [];
+    yield* this.give(outcomes);
   }
 
+  /** At once, since the consumer may end the walk for it. */
   private *report(failures: unknown[]): Steps<void> {
-    for (const failure of failures) {
-      if (this.control.signal?.aborted) return;
-      this.portion.failure = failure;
-      yield* this.flush();
-    }
+    for (const error of failures) this.outcomes.push(new Failure(error));
+    if (failures.length > 0) yield* this.flush();
   }
 
   /** False for a folder that the walk is inside of already. */
@@ -165,7 +163,7 @@ class Walk {
     const mayEnter = isFolder && !isExcluded && folder.depth + 1 < control.maxDepth;
     const include = mayEnter ? folder.include.below(text) : undefined;
 
-    if (this.isOutline) {
+    if (control.outline) {
       const folderMark = include?.canMatch ? MARKS.enteredFolder : MARKS.otherFolder;
       const mark = isFolder ? folderMark : type === 'symlink' ? MARKS.link : '';
       if (type !== 'other') visit.given = decodeByteText(fromRoot) + mark;
@@ -201,6 +199,6 @@ class Walk {
   }
 }
 
-export function walk(io: Io, root: Path, control: WalkControl, take: TakePortion): Steps<void> {
-  return new Walk(new Files(io, new Origin(io, [root])), control, take).run(toByteText(root));
+export function walk(io: Io, root: Path, control: WalkControl, give: Give<WalkEntry>): Steps<void> {
+  return new Walk(new Files(io, new Origin(io, [root])), control, give).run(toByteText(root));
 }

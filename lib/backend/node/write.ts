@@ -2,7 +2,7 @@
 import { warnNotSynced } from '../../host/system-error.js';
 import { spellingOf } from '../../support/arguments.js';
 import { Buffer, dirname } from '../../support/builtins.js';
-import { ignore, throwIfAborted } from '../../support/errors.js';
+import { codeOf, copyOf, ignore, throwIfAborted } from '../../support/errors.js';
 import { fromByteText, type Path, toByteText } from '../../support/path-text.js';
 import type { WriteControl, WriteItem } from '../contract.js';
 import { writeAtomically } from './atomic.js';
@@ -33,11 +33,6 @@ function* writePlainly(
   yield* catching(syncFolder(io, parentOf(real ?? path)), () => warnNotSynced(item.path));
 }
 
-/** Items of one folder fail for one reason, but each needs an error of its own for its index. */
-function copyOf(error: unknown): never {
-  throw Object.assign(new Error((error as Error).message), error);
-}
-
 export function batchWriter(
   io: Io,
   control: WriteControl,
@@ -54,13 +49,25 @@ export function batchWriter(
     const { data } = item;
     const encoded = typeof data === 'string' ? Buffer.from(data, encoding) : undefined;
     const bytes = (): Uint8Array => (typeof data === 'string' ? (encoded as Buffer) : data.whole());
-    if (mkdir) {
-      const parent = dirname(toByteText(path));
-      const made = parents.get(parent) ?? io.begin(make(fromByteText(parent)));
-      parents.set(parent, made);
-      yield* catching(made(), copyOf);
+    function* write(): Steps<void> {
+      bytes(); // Fail before the file is truncated.
+      yield* (atomic ? writeAtomically : writePlainly)(io, path, item, bytes, flush);
     }
-    bytes(); // Fail before the file is truncated.
-    yield* (atomic ? writeAtomically : writePlainly)(io, path, item, bytes, flush);
+    if (!mkdir) return yield* write();
+
+    const parent = dirname(toByteText(path));
+    const made = parents.get(parent) ?? io.begin(make(fromByteText(parent)));
+    parents.set(parent, made);
+    yield* catching(made(), (error) => {
+      parents.delete(parent);
+      throw copyOf(error);
+    });
+    try {
+      yield* write();
+    } catch (error) {
+      if (codeOf(error) !== 'ENOENT') throw error;
+      yield* make(fromByteText(parent)); // The folder has been removed since it was made.
+      yield* write();
+    }
   };
 }

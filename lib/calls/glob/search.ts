@@ -2,11 +2,11 @@
 import type { Stats } from 'node:fs';
 
 import type { Result } from '../../area/result.js';
-import { runBatch } from '../../backend/native/batch.js';
+import { drain, Failure } from '../../backend/job.js';
+import { startBatch } from '../../backend/native/batch.js';
 import { decodeListing, type Listing } from '../../backend/native/decode.js';
 import { request } from '../../backend/native/request.js';
 import { getSystemErrorName } from '../../support/builtins.js';
-import { ignore } from '../../support/errors.js';
 import { ask } from '../../support/reply.js';
 import type { Folder, Style } from './folder.js';
 
@@ -21,8 +21,7 @@ async function readAll<T>(
   paths: string[],
   decode?: (row: Result, index: number) => T,
 ): Promise<(T | undefined)[]> {
-  const [values, errors]: [T[], unknown[]] = [new Array<T>(paths.length), []];
-  const fail = (_: unknown, error: unknown): void => void errors.push(error);
+  const values = new Array<T | undefined>(paths.length);
   if (paths.length === 1) {
     const extras = { decode: decode && ((row: Result) => decode(row, 0)) };
     try {
@@ -31,10 +30,14 @@ async function readAll<T>(
       if (!isExcused((error as NodeJS.ErrnoException).errno)) throw error;
     }
   } else if (paths.length > 1) {
-    const plan = { name, args, paths, decode, signal: undefined, excuses: isExcused };
-    await runBatch(plan, { values, fail, ended: ignore });
+    const job = startBatch({ name, args, paths, decode, excuses: isExcused });
+    await drain(job, undefined, ({ outcomes, places }) =>
+      outcomes.forEach((outcome, at) => {
+        if (outcome instanceof Failure) throw outcome.error;
+        values[places[at]] = outcome;
+      }),
+    );
   }
-  if (errors.length > 0) throw errors[0];
   return values;
 }
 

@@ -6,6 +6,7 @@
 
 #include "binding/host/symbols.h"
 #include "ops/files/hash.h"
+#include "platform/striped_counter.h"
 
 // NOLINTBEGIN(readability-identifier-naming)
 extern "C" {
@@ -36,22 +37,23 @@ bool host_has(Functions*... functions) {
 // Never freed: fetching one takes longer than hashing a short file.
 std::array<std::atomic<const EVP_MD*>, 128> algorithms;
 
-// OpenSSL frees itself as the process exits, while our threads may still be hashing. They count
-// themselves in and then look; the exit closes and then looks.
-std::atomic<uint32_t> openssl_users{0};
+// OpenSSL frees itself as the process exits, while our threads may still be hashing. A thread
+// counts itself in before it reads the flag, and the exit sets the flag before it reads the count,
+// so at least one of them sees the other.
+StripedCounter openssl_users;
 std::atomic<bool> openssl_is_closed{false};
 
 template <typename Step>
 bool unless_exiting(Step step) {
-  ++openssl_users;
+  openssl_users.add(1);
   const bool went_well = !openssl_is_closed && step();
-  --openssl_users;
+  openssl_users.add(-1);
   return went_well;
 }
 
 void close_openssl() {
   openssl_is_closed = true;
-  while (openssl_users > 0) std::this_thread::yield();
+  while (openssl_users.total() > 0) std::this_thread::yield();
 }
 
 class OpenSslHasher final : public Hasher {

@@ -31,7 +31,7 @@ Result open_if_regular(Call& call, Location at, bool follow, platform::Status& s
 }  // namespace
 
 // Answers with a file's status. The bytes of a regular file follow, if there are fewer than
-// `most_bytes`; otherwise it stays open, the detail is 1 and the result is its descriptor. Unless
+// `most_bytes`; otherwise it stays open, and the result is its descriptor plus one. Unless
 // `root_bytes` is negative, so many bytes of the path name a folder that it must not lead out of.
 Result ops::open_asset(Call& call, size_t most_bytes, int64_t root_bytes) {
   platform::Status status{};
@@ -53,8 +53,7 @@ Result ops::open_asset(Call& call, size_t most_bytes, int64_t root_bytes) {
       read_fully(call, file.get(), bytes.data() + sizeof(record), size, kCurrentPosition);
   if (count < 0) return count;
   answer_with_part(call, std::move(bytes), static_cast<Result>(sizeof(record)) + count);
-  call.answer.detail = stays_open;
-  return stays_open ? call.context.hand_over(file) : call.close_after(file, 0);
+  return stays_open ? call.context.hand_over(file) + 1 : call.close_after(file, 0);
 }
 
 // Answers with the digest of an asset's content: the call's data, or the first `size` bytes of its

@@ -4,44 +4,14 @@
 
 #include <climits>
 #include <cstdio>
-#include <random>
 
 #include "ops/files/directory.h"
+#include "ops/files/temporary.h"
 #include "ops/files/transfer.h"
 #include "ops/files/write.h"
 
 namespace batchfs {
 namespace {
-
-// O_EXCL settles a clash, so the name needs to be unlikely rather than secret.
-std::string temporary_name() {
-  static std::atomic<uint64_t> names{0};
-  const uint64_t now = std::chrono::system_clock::now().time_since_epoch().count();
-  const uint64_t place = reinterpret_cast<uintptr_t>(&names);
-  std::seed_seq seed{now, now >> 32U, place >> 12U, names++, static_cast<uint64_t>(getpid())};
-  std::array<uint32_t, 4> bits;
-  seed.generate(bits.begin(), bits.end());
-  std::string name = "/.batchfs-########-####-4###-8###-############.tmp";
-  size_t digits = 0;
-  for (char& letter : name) {
-    if (letter != '#') continue;
-    letter = "0123456789abcdef"[(bits[digits / 8] >> (digits % 8 * 4)) % 16];
-    ++digits;
-  }
-  return name;
-}
-
-// A write that fails leaves nothing behind.
-struct Temporary {
-  ~Temporary() {
-    while (exists && unlinkat(folder, path.c_str(), 0) != 0 && errno == EINTR) {
-    }
-  }
-
-  int folder;
-  std::string path;
-  bool exists = false;
-};
 
 // Not everyone may give a file away, yet a member of its group may keep that. A set-id bit stays
 // only with the owner or the group whose rights it lends.
@@ -119,7 +89,7 @@ Result write_atomically(Call& call, int flags, mode_t mode, uint32_t options) {
   // Renaming over a device or a FIFO would destroy it.
   if (old && !S_ISREG(old->mode)) return call.fail("open", S_ISDIR(old->mode) ? EISDIR : EINVAL);
 
-  Temporary temporary{call.at.folder, parent_of(target) + temporary_name()};
+  Temporary temporary(call.at.folder, target);
   Descriptor file = Descriptor::open(temporary.folder, temporary.path.c_str(),
                                      O_WRONLY | O_CREAT | O_EXCL, old ? 0600 : mode);
   if (!file) return call.fail("open");

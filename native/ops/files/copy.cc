@@ -1,25 +1,84 @@
-// Which attributes a copy keeps differs between Node's versions, so it is left to Node's own libuv.
 #include "ops/files/copy.h"
 
-#include "ops/files/libuv.h"
-#include "ops/table.h"
+#include <unistd.h>
+
+#include <climits>
 
 namespace batchfs {
 
-Result copy_one(Call& call, std::string_view source, std::string_view dest, int mode) {
-  const std::string from = call.whole(source);
-  const std::string to = call.whole(dest);
-  return patiently([&] {
-    DescriptorCount count;
-    const Result result =
-        through_libuv(call, "copyfile", uv_fs_copyfile, from.c_str(), to.c_str(), mode);
-    count.end(result != -EMFILE);
-    return result;
-  });
+Result FileCopy::open_source(Location from) {
+  // A FIFO may have taken the file's place. Only a lease on a regular file refuses O_NONBLOCK.
+  constexpr int kFlags = O_RDONLY | O_NOCTTY | O_NOFOLLOW;
+  source_ = Descriptor::open(from.folder, from.path, kFlags | O_NONBLOCK);
+  if (!source_ && errno == EWOULDBLOCK) source_ = Descriptor::open(from.folder, from.path, kFlags);
+  if (!source_) return call_.fail("copyfile");
+  const Result error =
+      call_.attempt("copyfile", [&] { return platform::status_of(source(), status_); });
+  return error != 0 || S_ISREG(status_.mode) ? error : call_.fail("copyfile", EINVAL);
 }
 
-Result ops::copy_file(Call& call, int mode) {
-  return copy_one(call, call.path, call.second_path, mode);
+Result FileCopy::write_to(Location to, const std::function<Result(int)>& set_times) {
+  const auto create = [&](int flags) {
+    return Descriptor::open(to.folder, to.path, O_WRONLY | O_CREAT | flags, status_.mode & 0777U);
+  };
+  Descriptor copy = create(O_EXCL);
+  const bool overwrites = !copy && errno == EEXIST && (mode_ & kExclusive) == 0;
+  if (overwrites) copy = create(O_NOCTTY);
+  if (!copy) return call_.fail("copyfile");
+  if (overwrites) {
+    platform::Status old;
+    const auto look = [&] { return platform::status_of(copy.get(), old); };
+    if (const Result error = call_.attempt("copyfile", look)) return error;
+    if (old.dev == status_.dev && old.ino == status_.ino) return 0;
+    if (const Result error = call_.attempt("copyfile", [&] { return ftruncate(copy.get(), 0); }))
+      return error;
+  }
+  Result result = guarded(call_, [&] {
+    const Result error = fill(copy.get());
+    return error == 0 && (options_ & kKeepsTimes) != 0 ? set_times(copy.get()) : error;
+  });
+  if (!copy.close() && result == 0) result = call_.fail("copyfile");
+  while (result != 0 && unlinkat(to.folder, to.path, 0) != 0 && errno == EINTR) {
+  }
+  return result;
+}
+
+Result FileCopy::fill(int fd) {
+  if ((options_ & kKeepsOwner) != 0) {
+    // The same versions of libuv set the times before they write, so an empty copy keeps them.
+    const auto set_times = [&] { return futimens(fd, times_of(status_).data()); };
+    const Result error = (options_ & kKeepsTimes) != 0 ? 0 : call_.attempt("copyfile", set_times);
+    if (error != 0) return error;
+    call_.attempt("copyfile", [&] { return fchown(fd, status_.uid, status_.gid); });
+  }
+  const bool is_cloned =
+      (mode_ & (kClones | kMustClone)) != 0 && platform::clone_file(source(), fd) == 0;
+  if (!is_cloned && (mode_ & kMustClone) != 0) return call_.fail("copyfile");
+  for (size_t left = is_cloned ? 0 : status_.size; left > 0;) {
+    const Result count =
+        call_.attempt("copyfile", [&] { return platform::copy_some(source(), fd, left); });
+    if (count < 0) return count;
+    left = count == 0 ? 0 : left - count;
+  }
+  // Writing clears the set-id bits, so the mode comes after it.
+  return call_.attempt("copyfile", [&] { return fchmod(fd, status_.mode & 07777U); });
+}
+
+Result read_link(Call& call, Location at, std::string& text) {
+  std::array<char, PATH_MAX> room;
+  const Result length = call.attempt(
+      "readlink", [&] { return readlinkat(at.folder, at.path, room.data(), room.size()); });
+  if (length >= 0) text.assign(room.data(), length);
+  return std::min<Result>(length, 0);
+}
+
+std::array<timespec, 2> times_of(const platform::Status& status) {
+  std::array<timespec, 2> times{};
+  times[0].tv_sec = status.accessed.seconds;
+  times[0].tv_nsec = status.accessed.nanoseconds;
+  times[1].tv_sec = status.modified.seconds;
+  times[1].tv_nsec = status.modified.nanoseconds;
+  return times;
 }
 
 }  // namespace batchfs

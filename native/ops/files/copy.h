@@ -1,10 +1,67 @@
+// The copy of one file or link, for `cp` and `copyMany`. libuv's copyfile takes only whole paths,
+// which may lead elsewhere than the open folders do, so this makes the same copy from those.
 #pragma once
+
+#include <sys/stat.h>
+
+#include <functional>
 
 #include "ops/call.h"
 
 namespace batchfs {
 
-// The paths start from the call's working folder.
-Result copy_one(Call& call, std::string_view source, std::string_view dest, int mode);
+enum CopyOption : uint32_t {
+  kForce = 1U << 0U,
+  kKeepsOwner = 1U << 1U,  // Where the process may, as libuv does from version 1.49.
+  kKeepsTimes = 1U << 2U,
+
+  // Only for `cp`.
+  kRecursive = 1U << 3U,
+  kErrorOnExist = 1U << 4U,
+  kVerbatimLinks = 1U << 5U,
+  kKeepsSlash = 1U << 6U,  // In a new folder, a link to "..", "." or "x/" ends in a slash.
+  kKeepsFolderTimes = 1U << 7U,
+  kExactInNewFolders = 1U << 8U,  // Elsewhere, Node rounds times to milliseconds.
+
+  // Only for `copyMany`.
+  kMakesFolders = 1U << 9U,  // The missing ones above the copy.
+  kToBeFilled = 1U << 10U,   // Later items go into it, so a folder stays open to its owner,
+  kFilled = 1U << 11U,       // until it is given again with this, and gets its mode.
+};
+
+// The bits of copyFile's mode.
+enum CopyMode : int { kExclusive = 1, kClones = 2, kMustClone = 4 };
+
+// Every failure here is one of "copyfile".
+class FileCopy {
+ public:
+  FileCopy(Call& call, uint32_t options, int mode) : call_(call), options_(options), mode_(mode) {}
+
+  // Fails with EINVAL for anything but a regular file.
+  Result open_source(Location from);
+  // Without kExclusive, a file that is there is overwritten. `set_times` is given the complete
+  // copy. After a failure, no part of the copy is left.
+  Result write_to(Location to, const std::function<Result(int fd)>& set_times);
+  Result close_source() { return source_.close() ? 0 : call_.fail("copyfile"); }
+
+  int source() const { return source_.get(); }
+  // From before the source was read.
+  const platform::Status& status() const { return status_; }
+
+ private:
+  Result fill(int fd);
+
+  Call& call_;
+  const uint32_t options_;
+  const int mode_;
+  Descriptor source_;
+  platform::Status status_{};
+};
+
+// Fails as readlink.
+Result read_link(Call& call, Location at, std::string& text);
+
+// As futimens and utimensat take them.
+std::array<timespec, 2> times_of(const platform::Status& status);
 
 }  // namespace batchfs

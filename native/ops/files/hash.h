@@ -4,9 +4,17 @@
 #include <atomic>
 #include <memory>
 
-#include "memory/bytes.h"
+#include "ops/results.h"
 
 namespace batchfs {
+
+enum HashOption : uint32_t {
+  kHashesLinks = 1U << 0U,  // A link's text, rather than what it leads to.
+  kAsGitBlob = 1U << 1U,    // After git's header, which holds the size.
+};
+
+// The result for a file that did not have the size that its blob's header gives.
+constexpr Result kSizeChanged = 1;
 
 class Hasher {
  public:

@@ -1,18 +1,10 @@
 #pragma once
 
-#include <uv.h>
-
 #include "ops/call.h"
 
 namespace batchfs {
 
-// Given no loop and no callback, libuv runs a request on the calling thread.
-template <typename Function, typename... Arguments>
-Result through_libuv(Call& call, const char* syscall, Function function, Arguments... arguments) {
-  uv_fs_t request{};
-  const int result = function(nullptr, &request, arguments..., nullptr);
-  uv_fs_req_cleanup(&request);
-  return result < 0 ? call.fail(syscall, -result) : result;
-}
+// Sets an open file's times, in seconds, with the rounding of Node's `utimes`. Fails as utime.
+Result set_times_as_node(Call& call, int fd, double accessed, double modified);
 
 }  // namespace batchfs

@@ -64,18 +64,15 @@ void Listing::sort() {
   });
 }
 
-void Listing::answer(Call& call, std::string_view heading, std::string_view prefix) const {
-  Bytes bytes(heading.size() + entries.size() * (1 + prefix.size()) + names_.size());
+Result Listing::answer(Call& call, bool with_names) const {
+  Bytes bytes(entries.size() + (with_names ? names_.size() : 0));
   char* end = bytes.data();
   for (const Entry& entry : entries) *end++ = static_cast<char>(entry.type);
-  end = std::copy(heading.begin(), heading.end(), end);
   for (const Entry& entry : entries) {
-    *end++ = '\0';
-    end = std::copy(prefix.begin(), prefix.end(), end);
-    end = std::copy_n(name(entry).data(), entry.name_length, end);
+    if (with_names) end = std::copy_n(name(entry).data(), entry.name_length + 1, end);
   }
   call.answer.bytes = std::move(bytes);
-  call.answer.detail = entries.size();
+  return static_cast<Result>(entries.size());
 }
 
 Result ops::list(Call& call) {
@@ -84,8 +81,7 @@ Result ops::list(Call& call) {
   Listing listing;
   if (const Result error = listing.read(call, folder.get())) return error;
   listing.sort();
-  listing.answer(call, "", "");
-  return 0;
+  return listing.answer(call, true);
 }
 
 }  // namespace batchfs

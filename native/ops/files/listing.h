@@ -25,9 +25,9 @@ class Listing {
   Result read(Call& call, int fd);
   // Into the byte order of the names, as readdir gives them.
   void sort();
-  // Answers with a type byte for each entry, and then `heading` and each name after `prefix`, all
-  // separated by NULs. The detail is their number.
-  void answer(Call& call, std::string_view heading, std::string_view prefix) const;
+  // Answers with a type byte for each entry and, if asked, then each name with a NUL after it.
+  // Returns the number of entries.
+  Result answer(Call& call, bool with_names) const;
 
   // Ends with a NUL, past its size.
   std::string_view name(const Entry& entry) const {

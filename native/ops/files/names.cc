@@ -11,20 +11,20 @@ namespace batchfs::ops {
 
 Result link(Call& call) {
   return call.attempt("link", [&] {
-    return linkat(call.at.folder, call.at.path, call.folder, call.second_path,
+    return linkat(call.at.folder, call.at.path, call.second_at.folder, call.second_at.path,
                   platform::kLinkFlags);
   });
 }
 
 // The first path is only the link's text.
 Result symlink(Call& call) {
-  return call.attempt("symlink",
-                      [&] { return symlinkat(call.path, call.folder, call.second_path); });
+  return call.attempt(
+      "symlink", [&] { return symlinkat(call.path, call.second_at.folder, call.second_at.path); });
 }
 
 Result rename(Call& call) {
   return call.attempt("rename", [&] {
-    return renameat(call.at.folder, call.at.path, call.folder, call.second_path);
+    return renameat(call.at.folder, call.at.path, call.second_at.folder, call.second_at.path);
   });
 }
 

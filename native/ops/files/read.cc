@@ -30,13 +30,13 @@ class UnsizedQuota {
 };
 
 Result refuse_size(Call& call, size_t size) {
-  call.answer.detail = size;
+  call.answer.refused_size = size;
   return 0;
 }
 
-Result read_unsized(Call& call, int fd, int64_t position, size_t wanted) {
+Result read_unsized(Call& call, int fd, int64_t position, size_t wanted, size_t most_bytes) {
   constexpr size_t kFirstBytes = size_t{16} * 1024;
-  const size_t limit = std::min(wanted, kMaxResultBytes + 1);
+  const size_t limit = std::min(wanted, most_bytes + 1);
   UnsizedQuota quota(call);
   Bytes bytes;
   size_t done = 0;
@@ -49,7 +49,7 @@ Result read_unsized(Call& call, int fd, int64_t position, size_t wanted) {
     if (count < 0) return count;
     done += count;
   }
-  if (done > kMaxResultBytes) return refuse_size(call, done);  // Such as /dev/zero.
+  if (done > most_bytes) return refuse_size(call, done);  // Such as /dev/zero.
   return answer_with_part(call, std::move(bytes), static_cast<Result>(done));
 }
 
@@ -72,9 +72,11 @@ Result read_in_pieces(Call& call, int fd, const Bytes& bytes, int64_t position) 
 }
 
 Result read_sized(Call& call, int fd, int64_t position, size_t size, bool in_arena) {
+  if (call.batch != nullptr && !call.batch->admit(call, size)) return kPostponed;
   const bool may_share = in_arena && call.batch != nullptr && size > 0 && size <= kMostArenaBytes;
-  if (const auto place =
-          may_share ? call.batch->arena.place(size, call.items_left) : std::nullopt) {
+  if (const auto place = may_share
+                             ? call.batch->arena.place(size, call.batch->items_from(call.item))
+                             : std::nullopt) {
     const Result count =
         guarded(call, [&] { return read_fully(call, fd, place->start, size, position); });
     std::fill(place->start + std::max<Result>(count, 0), place->start + place->room, '\0');
@@ -93,10 +95,11 @@ Result read_sized(Call& call, int fd, int64_t position, size_t size, bool in_are
 
 }  // namespace
 
-// A `length` of -1 is the rest of the file. A file of more than `most_bytes` is not read, and the
-// answer's detail is its size.
+// A `length` of -1 is the rest of the file. A file of more than `most_bytes` is refused, and
+// no more than that is read of it.
 Result ops::read_file(Call& call, int64_t position, int64_t length, bool in_arena, int flags,
                       size_t most_bytes) {
+  most_bytes = std::min(most_bytes, kMaxResultBytes);
   return call.with_file(flags, 0666, [&](int fd) {
     struct stat status;
     if (const Result error = call.attempt("fstat", [&] { return fstat(fd, &status); }))
@@ -106,8 +109,8 @@ Result ops::read_file(Call& call, int64_t position, int64_t length, bool in_aren
     const size_t size = std::min(wanted, there);
     const auto read_from = [&](int64_t start) {
       if (!S_ISREG(status.st_mode) || status.st_size == 0)
-        return read_unsized(call, fd, start, wanted);
-      if (size > std::min(most_bytes, kMaxResultBytes)) return refuse_size(call, size);
+        return read_unsized(call, fd, start, wanted, most_bytes);
+      if (size > most_bytes) return refuse_size(call, size);
       return read_sized(call, fd, start, size, in_arena);
     };
     // Not only pipes refuse a position: so do some regular files of FUSE's.

@@ -23,7 +23,7 @@ Result flush_if_asked(Call& call, int fd, uint32_t options) {
 }
 
 Result ops::write_file(Call& call, int flags, mode_t mode, uint32_t options) {
-  if ((options & kMakeParents) != 0 && call.is_new_folder) {
+  if ((options & kMakeParents) != 0 && !call.parent_exists) {
     if (const Result error = make_parents(call, options)) return error;
   }
   const auto write_in_place = [&](int fd) {

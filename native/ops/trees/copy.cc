@@ -1,23 +1,21 @@
 // cp, of files, folders and links. An entry that is more than that (a FIFO, a clash of kinds, a
 // link over a link) becomes a row with its path, for Node, whose rules for those vary by version.
+// A failure names whole paths.
 #include "ops/trees/copy.h"
 
-#include <sys/stat.h>
 #include <unistd.h>
 
-#include <climits>
+#include <cmath>
 
 #include "ops/files/copy.h"
 #include "ops/files/directory.h"
+#include "ops/files/libuv.h"
 #include "ops/table.h"
 #include "ops/tree.h"
 #include "ops/trees/utf8.h"
 
 namespace batchfs {
 namespace {
-
-// The detail of a failure that names a whole path.
-constexpr uint64_t kAboveRoots = 2;
 
 // As path.resolve does with an absolute path: by its text alone.
 std::string normalised(std::string_view path) {
@@ -40,8 +38,21 @@ Result look_for(Call& call, Location at, int flags, std::optional<struct stat>& 
   return error == -ENOENT ? 0 : error;
 }
 
-// Copies single entries, each named by its path from the two roots. A failure names that path too,
-// with a link's target after a NUL, and its detail is 1 if it is about the destination.
+// One entry on both sides. All of its system calls go by these two ways, and errors give the names.
+struct Pair {
+  std::string source;
+  std::string dest;
+  Location from;
+  Location to;
+  bool is_in_new_folder = false;  // One that this call has made.
+};
+
+Result naming(Call& call, const std::string& path, Result result) {
+  if (result < 0) call.answer_with(path);
+  return result;
+}
+
+// Copies single entries.
 class Copier {
  public:
   Copier(const Call& call, int mode, uint32_t options)
@@ -51,57 +62,60 @@ class Copier {
   }
 
   bool has(uint32_t option) const { return (options_ & option) != 0; }
-  std::string source(std::string_view path) const { return joined(source_, path); }
-  std::string dest(std::string_view path) const { return joined(dest_, path); }
   std::string absolute(const std::string& path) const {
     return normalised(path[0] == '/' ? path : working_prefix_ + path);
   }
 
+  // Reaches both sides by name. `path` is from the two roots.
+  void locate(const Call& call, std::string_view path, Pair& pair) const {
+    pair.source = joined(source_, path);
+    pair.dest = joined(dest_, path);
+    pair.from = {call.folder, pair.source.c_str()};
+    pair.to = {call.folder, pair.dest.c_str()};
+  }
+
   // Finds both sides. It is left to Node unless they are of one kind, and may be merged or
   // replaced.
-  Result compare(Call& call, Location at, std::string_view path, bool in_new_folder,
-                 struct stat& own, std::optional<struct stat>& old) const {
-    const auto look = [&] { return fstatat(at.folder, at.path, &own, AT_SYMLINK_NOFOLLOW); };
-    if (const Result error = call.attempt("lstat", look)) return about(call, path, false, error);
+  Result compare(Call& call, const Pair& pair, struct stat& own,
+                 std::optional<struct stat>& old) const {
+    const auto look = [&] {
+      return fstatat(pair.from.folder, pair.from.path, &own, AT_SYMLINK_NOFOLLOW);
+    };
+    if (const Result error = call.attempt("lstat", look)) return naming(call, pair.source, error);
     if (!S_ISREG(own.st_mode) && !S_ISDIR(own.st_mode) && !S_ISLNK(own.st_mode)) return kLeftToNode;
-    if (in_new_folder) return 0;
-    const Result error =
-        look_for(call, {call.folder, dest(path).c_str()}, AT_SYMLINK_NOFOLLOW, old);
-    if (error != 0 || !old) return about(call, path, true, error);
+    if (pair.is_in_new_folder) return 0;
+    const Result error = look_for(call, pair.to, AT_SYMLINK_NOFOLLOW, old);
+    if (error != 0 || !old) return naming(call, pair.dest, error);
     const bool clashes = (own.st_mode & S_IFMT) != (old->st_mode & S_IFMT) || S_ISLNK(own.st_mode);
     const bool is_refused = id_of(own) == id_of(*old) || (has(kErrorOnExist) && !has(kForce));
     return clashes || is_refused ? kLeftToNode : 0;
   }
 
   // Of a file or a link that has been compared.
-  Result copy(Call& call, Location at, std::string_view path, bool in_new_folder, mode_t mode,
-              bool exists) const {
-    if (S_ISLNK(mode)) return copy_link(call, at, path, in_new_folder);
-    const std::string to = dest(path);
+  Result copy(Call& call, const Pair& pair, mode_t mode, bool exists) const {
+    if (S_ISLNK(mode)) return copy_link(call, pair);
     if (exists && !has(kForce)) return 0;
-    Result error =
-        !exists ? 0 : call.attempt("unlink", [&] { return unlinkat(call.folder, to.c_str(), 0); });
-    if (error == 0) error = copy_one(call, source(path), to, mode_);
-    // The copy has the source's mode already, except for the bits that writing to it cleared.
-    if (error == 0 && (mode & (S_ISUID | S_ISGID)) != 0) return set_mode(call, path, mode);
-    return about(call, path, true, error);
+    const auto remove = [&] { return unlinkat(pair.to.folder, pair.to.path, 0); };
+    if (const Result error = exists ? call.attempt("unlink", remove) : 0)
+      return naming(call, pair.dest, error);
+    return copy_file(call, pair);
   }
 
-  Result make_folder(Call& call, std::string_view path) const {
-    const auto make = [&] { return mkdirat(call.folder, dest(path).c_str(), 0777); };
-    return about(call, path, true, call.attempt("mkdir", make));
-  }
-
-  Result set_mode(Call& call, std::string_view path, mode_t mode) const {
-    const auto change = [&] { return fchmodat(call.folder, dest(path).c_str(), mode, 0); };
-    return about(call, path, true, call.attempt("chmod", change));
-  }
-
-  static Result about(Call& call, std::string_view path, bool is_dest, Result result) {
-    if (result >= 0) return result;
-    call.answer_with(path);
-    call.answer.detail = is_dest;
-    return result;
+  // Once all is in it. `mode` is given if this call has made it.
+  Result finish_folder(Call& call, const Pair& pair, std::optional<mode_t> mode) const {
+    if (has(kKeepsFolderTimes)) {
+      platform::Status status;
+      const auto look = [&] {
+        return platform::status_at(pair.from.folder, pair.from.path, true, status);
+      };
+      if (const Result error = call.attempt("stat", look)) return naming(call, pair.source, error);
+      const Descriptor folder = Descriptor::open(pair.to.folder, pair.to.path, kListingFlags);
+      const Result error =
+          folder ? set_times(call, folder.get(), status, mode.has_value()) : call.fail("utime");
+      if (error != 0) return naming(call, pair.dest, error);
+    }
+    const auto change = [&] { return fchmodat(pair.to.folder, pair.to.path, *mode, 0); };
+    return mode ? naming(call, pair.dest, call.attempt("chmod", change)) : 0;
   }
 
  private:
@@ -109,22 +123,50 @@ class Copier {
     return path.empty() ? root : root.append("/").append(path);
   }
 
+  Result set_times(Call& call, int fd, const platform::Status& status,
+                   bool is_in_new_folder) const {
+    const auto seconds = [&](const platform::Instant& time) {
+      const auto whole = static_cast<double>(time.seconds);
+      const auto nanoseconds = static_cast<double>(time.nanoseconds);
+      if (is_in_new_folder && has(kExactInNewFolders)) return whole + nanoseconds / 1e9;
+      return std::floor(whole * 1e3 + nanoseconds / 1e6 + 0.5) / 1e3;
+    };
+    return set_times_as_node(call, fd, seconds(status.accessed), seconds(status.modified));
+  }
+
+  Result copy_file(Call& call, const Pair& pair) const {
+    FileCopy copy(call, options_, mode_);
+    // As in Node, the times are those from after the source was read.
+    const auto keep_times = [&](int fd) {
+      platform::Status status;
+      const auto look = [&] { return platform::status_of(copy.source(), status); };
+      if (const Result error = call.attempt("stat", look)) return naming(call, pair.source, error);
+      return naming(call, pair.dest, set_times(call, fd, status, pair.is_in_new_folder));
+    };
+    call.answer = {};
+    Result result = copy.open_source(pair.from);
+    if (result == 0) result = copy.write_to(pair.to, keep_times);
+    if (result == 0) result = copy.close_source();
+    if (result == 0 || call.answer.bytes.size() > 0) return result;
+    return call.fail_between(pair.source, pair.dest, "copyfile", static_cast<int>(-result));
+  }
+
   // A relative target becomes absolute, so that the copy leads where the original does.
-  Result copy_link(Call& call, Location at, std::string_view path, bool in_new_folder) const {
-    std::array<char, PATH_MAX> text;
-    const Result length = call.attempt(
-        "readlink", [&] { return readlinkat(at.folder, at.path, text.data(), text.size()); });
-    if (length < 0) return about(call, path, false, length);
-    std::string target(text.data(), length);
+  Result copy_link(Call& call, const Pair& pair) const {
+    std::string target;
+    if (const Result error = read_link(call, pair.from, target))
+      return naming(call, pair.source, error);
     if (!decodes_exactly(target)) return kLeftToNode;
     if (!has(kVerbatimLinks) && target[0] != '/') {
       const std::string last = target.substr(target.rfind('/') + 1);
-      target = absolute(parent_of(source(path)) + '/' + target);
+      target = absolute(parent_of(pair.source) + '/' + target);
       const bool names_folder = last.empty() || last == "." || last == "..";
-      if (has(kKeepsSlash) && in_new_folder && names_folder && target != "/") target += '/';
+      if (has(kKeepsSlash) && pair.is_in_new_folder && names_folder && target != "/") target += '/';
     }
-    const auto make = [&] { return symlinkat(target.c_str(), call.folder, dest(path).c_str()); };
-    return about(call, std::string(path) + '\0' + target, true, call.attempt("symlink", make));
+    const Result error = call.attempt(
+        "symlink", [&] { return symlinkat(target.c_str(), pair.to.folder, pair.to.path); });
+    return error == 0 ? 0
+                      : call.fail_between(target, pair.dest, "symlink", static_cast<int>(-error));
   }
 
   const std::string source_;
@@ -139,58 +181,91 @@ class CopyTree final : public Tree {
   CopyTree(const Call& call, Copier copier) : Tree(call), copier_(std::move(copier)) {}
 
  private:
-  // A folder's state is the mode that it gets at the end, if we have made it.
-  static bool is_new(const FolderRef& folder) { return folder && folder->state.has_value(); }
+  struct State {
+    std::optional<mode_t> mode;  // What the folder gets at the end, if this call has made it.
+    std::atomic<bool> awaits_node{false};
+  };
 
-  static Result or_for_node(Visitor& visitor, std::string_view path, Result result,
-                            Result instead) {
+  static State& state_of(const Folder& folder) {
+    return **std::any_cast<std::shared_ptr<State>>(&folder.state);
+  }
+  static bool is_new(const FolderRef& folder) { return folder && state_of(*folder).mode; }
+
+  // Node copies it only afterwards, so the folders above it must stay writable until then.
+  static Result or_for_node(Visitor& visitor, const Folder* above, std::string_view path,
+                            Result result, Result instead) {
     if (result != kLeftToNode) return result;
+    for (; above != nullptr; above = above->parent.get()) state_of(*above).awaits_node = true;
     visitor.answer_with(path);
-    visitor.emit(0, 0);
+    visitor.emit(kEntryForNode, 0);
     return instead;
   }
 
   Result listed(Visitor& visitor, const FolderRef& folder) override {
     const std::string_view path = folder->path();
+    folder->state = std::make_shared<State>();
     for (const Entry& entry : folder->listing.entries) {
       if (!decodes_exactly(folder->listing.name(entry)))
-        return or_for_node(visitor, path, kLeftToNode, kSkip);
+        return or_for_node(visitor, folder->parent.get(), path, kLeftToNode, kSkip);
     }
+    Pair pair;
+    copier_.locate(visitor, path, pair);
+    pair.is_in_new_folder = is_new(folder->parent);
     struct stat own;
     std::optional<struct stat> old;
-    const std::string source = copier_.source(path);
-    Result result = copier_.compare(visitor, {visitor.folder, source.c_str()}, path,
-                                    is_new(folder->parent), own, old);
+    Result result = copier_.compare(visitor, pair, own, old);
+    if (result == 0 && !S_ISDIR(own.st_mode)) result = kLeftToNode;  // It has changed meanwhile.
     if (result == 0 && !old) {
-      result = copier_.make_folder(visitor, path);
-      folder->state = own.st_mode;
+      const auto make = [&] { return mkdirat(pair.to.folder, pair.to.path, 0777); };
+      result = naming(visitor, pair.dest, visitor.attempt("mkdir", make));
+      state_of(*folder).mode = own.st_mode & 07777U;
     }
-    return or_for_node(visitor, path, result, kSkip);
+    return or_for_node(visitor, folder->parent.get(), path, result, kSkip);
   }
 
   Result unlisted(Visitor& visitor, const FolderRef& folder, Result error) override {
-    if (is_about_path(error)) return or_for_node(visitor, folder->path(), kLeftToNode, 0);
-    return visitor.fail_at(folder->path(), "opendir", static_cast<int>(-error));
+    if (is_about_path(error))
+      return or_for_node(visitor, folder->parent.get(), folder->path(), kLeftToNode, 0);
+    return unopened(visitor, *folder, error);
+  }
+
+  Result unopened(Visitor& visitor, const Folder& folder, Result error) const {
+    Pair pair;
+    copier_.locate(visitor, folder.path(), pair);
+    return visitor.fail_at(pair.source, "opendir", static_cast<int>(-error));
   }
 
   Result visit(Visitor& visitor, const FolderRef& folder, const Entry& entry) override {
     if (entry.type == EntryType::kFolder) return kEnter;
     const Result fd = visitor.open(folder);
-    if (fd < 0) return visitor.fail_at(folder->path(), "opendir", static_cast<int>(-fd));
-    const Location at{static_cast<int>(fd), folder->listing.name(entry).data()};
+    if (fd < 0) return unopened(visitor, *folder, fd);
     const std::string path = folder->path_of(entry);
+    Pair pair;
+    copier_.locate(visitor, path, pair);
+    pair.is_in_new_folder = is_new(folder);
+    pair.from = {static_cast<int>(fd), folder->listing.name(entry).data()};
+    // A file that is replaced must be removed and made in the same folder. A new one is one call.
+    pair.to = visitor.to_second_tree.to(pair.to, !pair.is_in_new_folder);
+
     struct stat own;
     std::optional<struct stat> old;
-    Result result = copier_.compare(visitor, at, path, is_new(folder), own, old);
+    Result result = copier_.compare(visitor, pair, own, old);
     if (result == 0 && S_ISDIR(own.st_mode)) result = kLeftToNode;  // It has changed meanwhile.
-    if (result == 0)
-      result = copier_.copy(visitor, at, path, is_new(folder), own.st_mode, old.has_value());
-    return or_for_node(visitor, path, result, 0);
+    if (result == 0) result = copier_.copy(visitor, pair, own.st_mode, old.has_value());
+    return or_for_node(visitor, folder.get(), path, result, 0);
   }
 
   Result leave(Visitor& visitor, const FolderRef& folder) override {
-    if (!is_new(folder)) return 0;
-    return copier_.set_mode(visitor, folder->path(), std::any_cast<mode_t>(folder->state));
+    const State& state = state_of(*folder);
+    if (!state.mode && !copier_.has(kKeepsFolderTimes)) return 0;
+    if (state.awaits_node) {
+      visitor.answer_with(folder->path());
+      visitor.emit(kUnfinishedFolder, state.mode ? static_cast<Result>(*state.mode) : -1);
+      return 0;
+    }
+    Pair pair;
+    copier_.locate(visitor, folder->path(), pair);
+    return copier_.finish_folder(visitor, pair, state.mode);
   }
 
   const Copier copier_;
@@ -227,20 +302,28 @@ Result make_parent(Call& call) {
 // `mode` is that of copyFile.
 Result ops::copy_tree(Call& call, int mode, uint32_t options) {
   Copier copier(call, mode, options);
+  Pair roots;
+  copier.locate(call, "", roots);
   struct stat own;
   std::optional<struct stat> old;
-  if (const Result result = copier.compare(call, call.at, "", false, own, old)) return result;
+  if (const Result result = copier.compare(call, roots, own, old)) return result;
   const bool is_folder = S_ISDIR(own.st_mode);
   if (is_folder && !copier.has(kRecursive)) return kLeftToNode;
   Result result = check_overlap(call, copier, own);
   if (result == 0 && !old) result = make_parent(call);
-  if (result != 0) {
-    call.answer.detail = kAboveRoots;
+  if (result != 0)
     return result == -EACCES ? kLeftToNode : result;  // Node's versions name different folders.
-  }
   call.answer = {};
   if (is_folder) return call.start(std::make_unique<CopyTree>(call, std::move(copier)));
-  return copier.copy(call, call.at, "", false, own.st_mode, old.has_value());
+  return copier.copy(call, roots, own.st_mode, old.has_value());
+}
+
+// For a folder that `copy_tree` has left unfinished. `mode` is -1 unless that has made it.
+Result ops::finish_copy(Call& call, int mode, uint32_t options) {
+  const Copier copier(call, 0, options);
+  Pair pair;
+  copier.locate(call, "", pair);
+  return copier.finish_folder(call, pair, mode < 0 ? std::nullopt : std::optional<mode_t>(mode));
 }
 
 }  // namespace batchfs

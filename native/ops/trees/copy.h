@@ -4,12 +4,11 @@
 
 namespace batchfs {
 
-enum CopyOption : uint32_t {
-  kRecursive = 1U << 0U,
-  kForce = 1U << 1U,
-  kErrorOnExist = 1U << 2U,
-  kVerbatimLinks = 1U << 3U,
-  kKeepsSlash = 1U << 4U,  // In a new folder, a link to "..", "." or "x/" ends in a slash.
+// What a row of `cp` is about. Its answer is the path from the two roots.
+enum CopyRow : uint32_t {
+  kEntryForNode,
+  kUnfinishedFolder,  // Above such an entry. The row's result is what `finish_copy` takes as its
+                      // mode.
 };
 
 }  // namespace batchfs

@@ -4,6 +4,7 @@
 #include <any>
 
 #include "ops/files/listing.h"
+#include "ops/open_folder.h"
 
 namespace batchfs {
 
@@ -21,6 +22,7 @@ struct Folder {
 
   std::shared_ptr<Folder> parent;
   const char* name = "";  // In the parent's listing.
+  size_t place = 0;       // Among the parent's entries.
   std::string prefix;     // What precedes a name here to make it a path from the root.
   uint32_t depth = 0;
   bool follows_link = false;  // Otherwise a link in its place is not followed.
@@ -32,25 +34,31 @@ struct Folder {
 };
 
 // Each folder is opened from its open parent, so no link that appears on the way can lead out of
-// the tree. A thread keeps only a few open, and only for its turn.
+// the tree. A thread keeps only a few open, and only for its turn. Once in each step it
+// checks the one at work against its name, and starts again from the root if that has moved.
 class FolderCursor {
  public:
   FolderCursor(Location root, std::optional<FileId>& root_id) : root_(root), root_id_(root_id) {}
 
   // Its descriptor, valid until the next call. Fails as scandir.
   Result open(Call& call, const std::shared_ptr<Folder>& folder);
+  // The same again, after a success.
+  int last() const { return line_.back().open.file.get(); }
 
  private:
-  struct Open {
+  struct Level {
     std::shared_ptr<Folder> folder;
-    Descriptor file;
+    OpenFolder open;
   };
 
+  bool is_in_place(Level& level) const;
   Result descend(Call& call, const std::shared_ptr<Folder>& folder);
 
   const Location root_;
-  std::optional<FileId>& root_id_;  // Set by the first step, which is alone.
-  std::vector<Open> line_;          // Each is the parent of the next.
+  std::optional<FileId>& root_id_;                       // Set by the first step, which is alone.
+  std::vector<Level> line_;                              // Each is the parent of the next.
+  std::vector<const std::shared_ptr<Folder>*> missing_;  // Kept only for its memory.
+  Trust trust_;
 };
 
 }  // namespace batchfs

@@ -1,4 +1,5 @@
-// Recursive readdir: a row for each folder, whose item is the folder's depth.
+// Recursive readdir. Each folder has a row, with its depth as the item and its number of entries as
+// the result, and each entry has a path.
 #include <sys/stat.h>
 
 #include "ops/table.h"
@@ -19,14 +20,18 @@ class ListTree final : public Tree {
   // Links that form loops could otherwise take all memory.
   static constexpr size_t kMaxBytes = size_t{500} * 1000 * 1000;
 
-  // With types, the names are bare, and the heading is their folder's path.
+  // With types, the row holds those, the folder's own path comes first, and the names are bare.
   Result listed(Visitor& visitor, const FolderRef& folder) override {
     std::vector<Entry>& entries = folder->listing.entries;
     folder->listing.sort();
-    folder->listing.answer(visitor, with_types_ ? folder->path() : "",
-                           with_types_ ? std::string_view() : folder->prefix);
-    if ((bytes_ += visitor.answer.bytes.size()) > kMaxBytes) return kLeftToNode;
-    visitor.emit(folder->depth, 0);
+    if (with_types_) {
+      folder->listing.answer(visitor, false);
+      visitor.rows.add_path({folder->path()});
+    }
+    const std::string_view prefix = with_types_ ? std::string_view() : folder->prefix;
+    for (const Entry& entry : entries) visitor.rows.add_path({prefix, folder->listing.name(entry)});
+    visitor.emit(folder->depth, static_cast<Result>(entries.size()));
+    if ((bytes_ += visitor.rows.memory_bytes()) > kMaxBytes) return kLeftToNode;
     const auto is_leaf = [&](const Entry& entry) {
       return entry.type != EntryType::kFolder &&
              (entry.type != EntryType::kLink || !follows_links_);

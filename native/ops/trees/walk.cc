@@ -1,5 +1,5 @@
-// `walk`: a row for each entry that is wanted, with its record if asked, and then its path. What
-// cannot be read is a row too, with the path to name, and the walk goes on.
+// `walk`: a path for each entry that is wanted, and a row with its record if that is asked for.
+// What cannot be read has an empty path and a row with the error, and the walk goes on.
 #include "ops/trees/walk.h"
 
 #include <sys/stat.h>
@@ -26,7 +26,6 @@ class Walk final : public Tree {
     given_prefix_ = next();
     while (!rest.empty()) {
       const std::string_view text = next();
-      is_outline_ = is_outline_ || text == "+/outline";
       std::optional<Pattern> pattern = Pattern::compile(text.substr(1), Pattern::Dialect::kWalk);
       if (pattern)
         (text[0] == '+' ? top_.include : top_.exclude)
@@ -60,6 +59,7 @@ class Walk final : public Tree {
     if (visitor.answer.bytes.size() == 0)
       visitor.answer_with(std::string(root_prefix_).append(path));
     visitor.emit(0, error);
+    visitor.rows.add_path({});
     return 0;
   }
 
@@ -83,7 +83,7 @@ class Walk final : public Tree {
   // An ignore file that cannot be read has a row of its own, and is no error of the folder's.
   Result read_rules(Visitor& visitor, const FolderRef& folder, IgnoreRules& rules,
                     bool& is_ignored) const {
-    const int fd = static_cast<int>(visitor.open(folder));  // It has just been listed.
+    const int fd = visitor.cursor.last();  // It has just been listed.
     const GitFiles files(visitor, fd, root_prefix_ + folder->prefix,
                          [&](Result error) { report(visitor, folder->path(), error); });
     if (folder->parent) {
@@ -98,7 +98,7 @@ class Walk final : public Tree {
 
   static Result find_loop(Visitor& visitor, const FolderRef& folder, FileId& id, bool& is_loop) {
     struct stat status;
-    const int fd = static_cast<int>(visitor.open(folder));  // It has just been listed.
+    const int fd = visitor.cursor.last();  // It has just been listed.
     if (const Result error = visitor.attempt("scandir", [&] { return fstat(fd, &status); }))
       return error;
     id = id_of(status);
@@ -127,7 +127,7 @@ class Walk final : public Tree {
   Result visit(Visitor& visitor, const FolderRef& folder, const Entry& entry) override {
     const State& state = state_of(*folder);
     const std::string_view name = folder->listing.name(entry);
-    if (is_outline_) return outline(visitor, *folder, name, entry.type);
+    if (has(kOutline)) return outline(visitor, *folder, name, entry.type);
     EntryType type = entry.type;
     std::optional<platform::Status> status;
     if (type == EntryType::kLink && has(kFollowsLinks)) {
@@ -168,22 +168,15 @@ class Walk final : public Tree {
 
   void give(Visitor& visitor, const Folder& folder, std::string_view name,
             const std::optional<platform::Status>& status) const {
-    const size_t record_bytes = has(kWithStats) ? sizeof(Record) : 0;
-    Bytes bytes(record_bytes + given_prefix_.size() + folder.prefix.size() + name.size());
-    if (has(kWithStats))
-      std::memcpy(bytes.data(), record_of(*status, has(kBigint)).data(), record_bytes);
-    char* end = bytes.data() + record_bytes;
-    for (const std::string_view part :
-         {std::string_view(given_prefix_), std::string_view(folder.prefix), name}) {
-      end = std::copy(part.begin(), part.end(), end);
-    }
-    visitor.answer.bytes = std::move(bytes);
+    visitor.rows.add_path({given_prefix_, folder.prefix, name});
+    if (!has(kWithStats)) return;
+    const Record record = record_of(*status, has(kBigint));
+    visitor.answer_with({reinterpret_cast<const char*>(record.data()), sizeof(record)});
     visitor.emit(0, 0);
   }
 
   const uint32_t options_;
   const uint32_t max_depth_;
-  bool is_outline_ = false;
   std::string root_prefix_;
   std::string given_prefix_;
   std::list<Pattern> patterns_;

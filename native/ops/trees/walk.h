@@ -13,6 +13,7 @@ enum WalkOption : uint32_t {
   kWithStats = 1U << 5U,
   kBigint = 1U << 6U,
   kGitignore = 1U << 7U,
+  kOutline = 1U << 8U,  // See lib/support/outline.ts.
 };
 
 }  // namespace batchfs

@@ -1,0 +1,58 @@
+// An open folder is only a shortcut for its name: it saves the system the walk along the path. Any
+// process may move the folder meanwhile, so it is trusted for one step, and then checked.
+#pragma once
+
+#include "ops/call.h"
+
+namespace batchfs {
+
+constexpr size_t kEntriesPerStep = 32;
+
+// Says when the open folders of one thread are due for their check.
+class Trust {
+ public:
+  // Counts one use. True once in each step.
+  bool has_run_out() { return ++uses_ % kEntriesPerStep == 0; }
+
+ private:
+  size_t uses_ = 0;
+};
+
+class OpenFolder {
+ public:
+  OpenFolder() = default;
+  explicit OpenFolder(Descriptor opened) : file(std::move(opened)) {}
+
+  // Whether the name still leads to this folder. False too if that cannot be found out.
+  bool is_at(Location name, bool follows_link);
+
+  Descriptor file;
+
+ private:
+  std::optional<FileId> id_;  // Looked up at the first check, which most folders never see.
+};
+
+// One thread's way to paths that share their folder with the one before.
+class Shortcut {
+ public:
+  // Valid until the next call. The folder is opened only if `may_pay`, and a descriptor is to
+  // spare.
+  Location to(Location whole, bool may_pay);
+  // Whether the last path had another folder than the one before it.
+  bool has_moved() const { return has_moved_; }
+  // Has the next path go by its name.
+  void forget();
+
+ private:
+  std::optional<std::string> name_;
+  OpenFolder folder_;
+  Trust trust_;
+  bool has_moved_ = true;
+};
+
+// With its slash. Empty for a bare name.
+inline std::string_view folder_of(std::string_view path) {
+  return path.substr(0, path.rfind('/') + 1);
+}
+
+}  // namespace batchfs

@@ -1,0 +1,173 @@
+// Batches and trees share one stream of results: its budget, its pacing and its ends.
+const { inChild } = require('../support/child.js');
+const { injector } = require('../support/inject.js');
+const { FIFO, linkTo, numberedFiles, scratch, times } = require('../support/scratch.js');
+
+const traced = injector();
+const tree = scratch(Object.fromEntries(times(2000, (n) => [`${n % 20}/${n}`, ''])))();
+/** Links make it 200,000 entries, which is more than may wait in memory. */
+const wide = scratch(Object.fromEntries(times(100, (n) => [n, linkTo(tree)])))();
+
+test('many jobs that end while the loop is busy share the budget of each turn', async () => {
+  const [most, total] = await inChild(async ({ batchfs, busyFor, times }) => {
+    const paths = times(1000, () => '/');
+    let [inTurn, most, total] = [0, 0, 0];
+    const tick = () => {
+      [most, inTurn] = [Math.max(most, inTurn), 0];
+      if (total < 60_000) setImmediate(tick);
+    };
+    const calls = times(60, () => {
+      let seen = 0;
+      const onProgress = (done) =>
+        ([inTurn, total, seen] = [inTurn + done - seen, total + done - seen, done]);
+      return batchfs.statMany(paths, { onProgress });
+    });
+    busyFor(300);
+    tick();
+    await Promise.all(calls);
+    return [Math.max(most, inTurn), total];
+  });
+  expect(total).toBe(60_000);
+  expect(most).toBeLessThan(2048);
+});
+
+test('leaving a walk whose threads have finished leaves nothing in flight', async () => {
+  const counts = await inChild(
+    async ({ batchfs, sleep, tree }) => {
+      const counts = [];
+      for (const pause of [0, 100]) {
+        const entries = batchfs.walkEach(tree);
+        await entries.next();
+        await sleep(pause);
+        await entries.return();
+        counts.push(batchfs.poolStatus().inFlight);
+        await sleep(20);
+        counts.push(batchfs.poolStatus().inFlight);
+      }
+      return counts;
+    },
+    { tree },
+  );
+  expect(counts).toEqual([0, 0, 0, 0]);
+});
+
+test.each(['native', 'node'])(
+  'on the %s back end, a dropped walk ends though its options refer to it',
+  async (BATCHFS_BACKEND) => {
+    const before = await inChild(
+      async ({ batchfs, until, wide }) => {
+        const drop = async () => {
+          const { signal } = (globalThis.controller = new AbortController());
+          const entries = batchfs.walkEach(wide, {
+            followSymlinks: true,
+            signal,
+            onError: () => entries,
+          });
+          await entries.next();
+        };
+        await drop();
+        const { inFlight } = batchfs.poolStatus();
+        await until(() => (global.gc(), batchfs.poolStatus().inFlight === 0));
+        return inFlight;
+      },
+      { wide },
+      { flags: ['--expose-gc'], env: { BATCHFS_BACKEND } },
+    );
+    expect(before).toBe(1);
+  },
+);
+
+test('a dropped readEach keeps no process alive, and ends', async () => {
+  const before = await inChild(
+    async ({ batchfs, times, until, path }) => {
+      const start = () =>
+        batchfs.readEach(
+          times(500, () => path),
+          { signal: (globalThis.controller ??= new AbortController()).signal },
+        );
+      await start().next();
+      const { inFlight } = batchfs.poolStatus();
+      await until(() => (global.gc(), batchfs.poolStatus().inFlight === 0));
+      await (globalThis.unfinished = start()).next();
+      return inFlight;
+    },
+    { path: numberedFiles(1, () => Buffer.alloc(1 << 20))[0] },
+    { flags: ['--expose-gc'] },
+  );
+  expect(before).toBeGreaterThan(0);
+});
+
+test('a synchronous twin that a timeout cuts off is freed', async () => {
+  const outcomes = await inChild(
+    async ({ batchfs, descriptors, times, until, wide }) => {
+      await batchfs.stat('.');
+      const open = descriptors();
+      const onProgress = () => {
+        for (;;);
+      };
+      const outcomes = [];
+      for (const call of [
+        () =>
+          batchfs.statManySync(
+            times(5000, () => '.'),
+            { onProgress },
+          ),
+        () => batchfs.readBatchSync(['/dev/null'], { onProgress }),
+        () => times(100, () => batchfs.walkSync(wide, { followSymlinks: true })),
+      ]) {
+        try {
+          require('node:vm').runInNewContext('call()', { call }, { timeout: 100 });
+        } catch ({ code }) {
+          outcomes.push(code);
+        }
+        await until(() => batchfs.poolStatus().inFlight === 0 && descriptors() === open);
+      }
+      return [outcomes, batchfs.statManySync(['.']).length];
+    },
+    { wide },
+  );
+  expect(outcomes).toEqual([times(3, () => 'ERR_SCRIPT_EXECUTION_TIMEOUT'), 1]);
+});
+
+test('a long synchronous list goes on behind a FIFO', async () => {
+  const texts = await inChild(
+    ({ batchfs, shell, times }) => {
+      shell('echo 2 > second; echo 1 > first');
+      return batchfs
+        .readBatchSync(['first', 'second', ...times(60, () => 'file')], 'utf8')
+        .slice(0, 3);
+    },
+    {},
+    { cwd: scratch({ first: FIFO, second: FIFO, file: 'x' })() },
+  );
+  expect(texts).toEqual(['1\n', '2\n', 'x']);
+});
+
+traced.test('readEach opens each file once, and reads no more than 16 MiB ahead', async () => {
+  const sizes = times(90, (n) => [100_000, 1 << 20, 10][n % 3]);
+  const [ahead, opened, lengths] = await inChild(
+    async ({ batchfs, inject, sleep, stopInjecting, sizes }) => {
+      batchfs.configure({ threads: 2, maxThreads: 2 });
+      const count = (log, call) => log.filter((line) => new RegExp(`^${call} .*/\\d+$`).test(line));
+      inject();
+      const files = batchfs.readEach(sizes.map((_, n) => `${n}`));
+      const lengths = [(await files.next()).value.data.length];
+      await sleep(200);
+      const early = stopInjecting();
+      inject();
+      for await (const { data } of files) lengths.push(data.length);
+      const ahead = count(early, 'pread').reduce(
+        (sum, line) => sum + sizes[line.split('/').pop()],
+        0,
+      );
+      return [ahead, count([...early, ...stopInjecting()], 'open').length, lengths];
+    },
+    { sizes },
+    {
+      cwd: scratch(Object.fromEntries(sizes.map((size, n) => [n, Buffer.alloc(size)])))(),
+      under: traced.under,
+    },
+  );
+  expect([opened, lengths]).toEqual([90, sizes]);
+  expect(ahead).toBeLessThanOrEqual(sizes[0] + (16 << 20));
+});
