@@ -1,6 +1,6 @@
 import { type Content, FILES_AHEAD, type Reader } from '../backend/contract.js';
 import { backend } from '../backend/current.js';
-import { Failure, stopWhenDropped } from '../backend/job.js';
+import { close, Failure, stopWhenDropped } from '../backend/job.js';
 import { onAbort } from '../support/abort.js';
 import { checkEncoding } from '../support/arguments.js';
 import { Wakeup } from '../support/concurrency.js';
@@ -137,6 +137,7 @@ async function* readInOrder(list: unknown, options: unknown): AsyncGenerator<obj
   } finally {
     stopWatching?.();
     await source.close();
+    if (!signal?.aborted) await close(reader);
   }
 }
 

@@ -175,7 +175,8 @@ std::string name_of_folder(int fd) {
 // kernels answer 0 for a file that the first cannot read, so only a later one may report the end.
 int64_t copy_some(int from, int to, size_t count) {
   const auto is_final = [](int64_t result) {
-    return result > 0 || (result < 0 && !is_refused(errno) && errno != EXDEV && errno != EACCES);
+    if (result >= 0) return result > 0;
+    return !is_refused(errno) && errno != EXDEV && errno != EACCES && errno != EIO;
   };
   int64_t result = syscall(SYS_copy_file_range, from, nullptr, to, nullptr, count, 0);
   if (!is_final(result)) result = sendfile(to, from, nullptr, count);

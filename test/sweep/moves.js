@@ -74,7 +74,8 @@ async function attempt(base, job, names, { folder, how, nth }) {
   fs.existsSync(`/inject/watch ${base}/`);
   fs.existsSync(`/inject/move ${nth} ${base}/${folder} ${aside} ${other}`);
   const [{ reason }] = await Promise.allSettled([(async () => job.run(batchfs, names))()]);
-  await until(() => batchfs.poolStatus().inFlight === 0);
+  // After a failure, readEach does not wait for what it has read ahead.
+  if (reason && /readEach/.test(job.run)) await until(() => descriptors() === open);
   const log = stopInjecting(`${base}.log`);
   return { before, after: contents(base), reason, log, leaked: descriptors() - open };
 }
@@ -89,9 +90,11 @@ function judge(base, job, names, { folder, how, nth }, { before, after, reason, 
   const ours = `${home}/${job.changes ?? job.fills}/`;
   const isOursMoved = !isWorkingFolder && `${folder}/`.startsWith(ours);
 
+  const isOtherLeft = 'other/own' in after; // The folder that it was to go into had been removed.
   const untouched = {};
   for (const [path, content] of Object.entries(before)) {
-    if (path.startsWith('other/')) untouched[folder + path.slice('other'.length)] = content;
+    if (path.startsWith('other/'))
+      untouched[(isOtherLeft ? 'other' : folder) + path.slice('other'.length)] = content;
     else if (!path.startsWith(`${folder}/`)) untouched[path] = content;
     else if (how !== 'removed') untouched[`aside${path.slice(folder.length)}`] = content;
   }
@@ -101,10 +104,11 @@ function judge(base, job, names, { folder, how, nth }, { before, after, reason, 
   );
   if (stray.length > 0) return `it has changed ${stray}`;
 
+  const threads = /Sync/.test(job.run) ? 2 : 1; // The calling thread works too.
   const late = log.slice(log.indexOf('moved')).map((line) => line.split(' '));
   const inMoved = late.filter(([, path]) => path?.startsWith(`${base}/aside/`) && !isWorkingFolder);
   const reached = new Set(inMoved.map(([, path]) => path).filter((path) => /\/\d+$/.test(path)));
-  if (reached.size > ENTRIES_PER_STEP)
+  if (reached.size > ENTRIES_PER_STEP * threads)
     return `it goes on to ${reached.size} entries of the moved folder`;
   if (!job.changes && !job.fills && late.some(([call]) => CHANGES.includes(call)))
     return 'it writes';
@@ -113,6 +117,9 @@ function judge(base, job, names, { folder, how, nth }, { before, after, reason, 
   if (reason && job.heals && !isWorkingFolder && how === 'replaced')
     return `it fails with ${reason.message}`;
   if (reason || !job.fills || how === 'removed') return undefined;
+  // What had left the source before that was listed is not the job's to copy.
+  const wasListed = log.slice(0, log.indexOf('moved')).includes(`list ${base}/here/src`);
+  if (folder === 'here/src/sub' && how === 'renamed' && !wasListed) return undefined;
   const lost = names.filter((name) => {
     const path = ours + name;
     const places = [

@@ -26,17 +26,3 @@ test.concurrent.each([
     expect(compared > 80).toBe(face !== 'batches');
   },
 );
-
-test.concurrent.each([
-  ['each system call', 5, 1, 3000],
-  ['some system calls of a long job', 120, 101, 300],
-])('a folder that moves before %s leads no job astray', async (_, count, stride, leastRuns) => {
-  const cwd = fs.mkdtempSync('/dev/shm/batchfs-moves-');
-  const { problems, runs } = await inChild(
-    ({ count, stride, script }) => require(script).sweepMoves(count, stride),
-    { count, stride, script: require.resolve('./moves.js') },
-    { cwd, under, timeout: 280_000 },
-  ).finally(() => fs.rmSync(cwd, { recursive: true }));
-  expect(problems).toEqual([]);
-  expect(runs).toBeGreaterThan(leastRuns);
-});

@@ -51,7 +51,7 @@ export abstract class JobRequest<T> extends Request implements Job<T> {
 
   stop(): void {
     const { slot, state } = this;
-    if (state === State.New || state === State.Ended) return;
+    if (state === State.New || state === State.Ended) return this.mailbox.end();
     if (slot === undefined || (state !== State.Here && !this.waitsForThreads))
       return pool().abandon(this);
     slot.cancel();

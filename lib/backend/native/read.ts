@@ -74,7 +74,6 @@ export function readPlan(items: ReadItem[], control: ReadControl): BatchPlan<Con
 /** One batch without an end. native/ops/backlog.h bounds the memory of what it reads ahead. */
 export class PacedReader extends JobRequest<Content> implements Reader {
   readonly hasUnsentChanges = false;
-  protected readonly waitsForThreads = false;
   private readonly origin = originOf(['.']);
   /** For errors: the paths that are ahead of the consumer, as a ring. */
   private readonly paths: Path[] = [];
@@ -83,6 +82,11 @@ export class PacedReader extends JobRequest<Content> implements Reader {
 
   constructor(private readonly control: ReadControl) {
     super(0, 'paced');
+  }
+
+  /** With no read under way, the threads only have their folders to close. */
+  protected get waitsForThreads(): boolean {
+    return this.count === 0;
   }
 
   add(paths: Path[]): void {
