@@ -17,6 +17,7 @@ const { WORKLOADS } = require('./workloads.js');
 const EVERYTHING = [...Object.keys(WORKLOADS), ...EXPERIMENT_NAMES];
 const FULL = { processes: 2, processTrials: 5, names: EVERYTHING };
 const QUICK = { processes: 1, processTrials: 3, names: ['read', 'stat', 'walk'] };
+const PROGRAMS_NEEDED = { serving: ['wrk', 'nginx'], frameworks: ['wrk'] };
 
 function describeMachine() {
   const versions = Object.entries(RUNTIMES).map(
@@ -36,11 +37,10 @@ async function main() {
   const names = positionals.length > 0 ? positionals : plan.names;
   const unknown = names.find((name) => !EVERYTHING.includes(name));
   if (unknown) throw new Error(`There is no "${unknown}". Choose from: ${EVERYTHING.join(' ')}`);
-  if (
-    (names.includes('serving') || names.includes('frameworks')) &&
-    !process.env.PATH.split(':').some((folder) => fs.existsSync(join(folder, 'wrk')))
-  ) {
-    throw new Error('Measuring servers needs wrk. On Debian: apt-get install wrk');
+  const isInstalled = (program) =>
+    [...process.env.PATH.split(':'), '/usr/sbin'].some((at) => fs.existsSync(join(at, program)));
+  if (!names.flatMap((name) => PROGRAMS_NEEDED[name] ?? []).every(isInstalled)) {
+    throw new Error('Measuring servers needs more. On Debian: apt-get install wrk nginx-light');
   }
 
   setUp();

@@ -6,6 +6,7 @@ const fs = require('node:fs');
 const { setTimeout: sleep } = require('node:timers/promises');
 
 const batchfs = require('..');
+const { glob } = require('../dist/glob/index.js');
 const { fixture, pathsOf } = require('./harness/fixtures.js');
 const { randomNumbers } = require('./harness/numbers.js');
 
@@ -66,7 +67,10 @@ const STEPS = [
     3,
     async (own, { data }) => {
       await batchfs.writeBatch([{ path: `${own}-tree/a/b`, data }], { mkdir: true, atomic: true });
-      await batchfs.cp(`${own}-tree/a`, `${own}-tree/c`, { recursive: true });
+      await batchfs.cp(`${own}-tree/a`, `${own}-tree/c`, {
+        recursive: true,
+        preserveTimestamps: below(2) === 0,
+      });
       assert.equal(
         (await batchfs.readdir(`${own}-tree`, { recursive: true })).sort().join(),
         'a,a/b,c,c/b',
@@ -115,6 +119,37 @@ const STEPS = [
         assert(contents[at].equals(data) && stats[at].size === data.length),
       );
       return 3;
+    },
+  ],
+  [
+    2,
+    async (own) => {
+      const files = someFiles();
+      const items = files.map(({ path }, index) => ({ from: path, to: `${own}-copies/${index}` }));
+      const options = { mkdir: true, preserveTimestamps: below(2) === 0 };
+      await abortable((signal) => batchfs.copyMany(items, { ...options, signal }));
+      await (below(2) ? batchfs.copyMany : batchfs.copyManySync)(items, options);
+      const blobId = ({ data }) =>
+        createHash('sha1').update(`blob ${data.length}\0`).update(data).digest('hex');
+      const names = files.map((_, index) => `${index}`);
+      const how = { cwd: `${own}-copies`, gitBlob: true, followSymlinks: false };
+      assert.deepEqual(await batchfs.hashMany(names, how), files.map(blobId));
+      return 3;
+    },
+  ],
+  [
+    2,
+    async () => {
+      const files = someFiles();
+      const options = { maxBytes: 5000, settle: true };
+      for await (const { data, error } of batchfs.readEach(files, options)) {
+        const expected = files.shift().data;
+        if (expected.length > 5000) assert.equal(error.code, 'ERR_FS_FILE_TOO_LARGE');
+        else assert(data.equals(expected));
+      }
+      const found = await glob('d*/+(f)*.bin', { cwd: small.folder, absolute: true });
+      assert.deepEqual(found, pathsIn(SMALL).sort());
+      return 2;
     },
   ],
   [

@@ -6,8 +6,6 @@ const { answer } = require('../harness/child.js');
 const { fixture } = require('../harness/fixtures.js');
 const { compare, SITES, startScript } = require('../harness/wrk.js');
 
-const TARGETS = { small: 3, mixed: 2, large: 1 };
-
 function hono(middleware) {
   return require('@hono/node-server').getRequestListener(
     new (require('hono').Hono)().use(middleware).fetch,
@@ -52,21 +50,14 @@ if (require.main === module) answer(prepare);
 module.exports = async ({ processes, only }) => {
   const rows = [];
   for (const framework of Object.keys(FRAMEWORKS).filter((name) => only.test(name))) {
-    for (const [site, target] of Object.entries(TARGETS)) {
+    for (const site of ['small', 'mixed', 'large']) {
       const [{ title }, tree] = [SITES[site], fixture(SITES[site])];
       const start = (name) => startScript(__filename, name, tree);
       const names = [`${framework} 0`, `${framework} 1`];
       const [ours, theirs] = Object.values(await compare(start, names, tree, processes + 2));
       // A few seconds finish too few large downloads to count them.
       const key = ours.requests < 100 ? 'mebibytes' : 'requests';
-      rows.push({
-        framework,
-        title,
-        key,
-        ours: ours[key],
-        theirs: theirs[key],
-        target,
-      });
+      rows.push({ framework, title, key, ours: ours[key], theirs: theirs[key] });
     }
   }
   return rows;

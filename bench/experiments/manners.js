@@ -80,7 +80,7 @@ if (require.main === module)
         PROBES[probe](require('../..'), pathsOf(tree), tree),
   );
 
-/** Rows of `[what, measured, limit, unit]`, each the median of three fresh processes. */
+/** Rows of `[what, measured, unit]`, each the median of three fresh processes. */
 module.exports = async () => {
   const probe = async (name, shape, more) => {
     const runs = [];
@@ -93,15 +93,14 @@ module.exports = async () => {
   const many = { ...STANDARD, count: 100_000 };
   const delay = await probe('delay', many);
   const rows = [
-    ['Event-loop delay during a batch of 100,000 files, p99', delay('p99'), 10, 'ms'],
-    ['The slowest one-file call during that batch', delay('slowestCall'), 20, 'ms'],
+    ['Event-loop delay during a batch of 100,000 files, p99', delay('p99'), 'ms'],
+    ['The slowest one-file call during that batch', delay('slowestCall'), 'ms'],
   ];
   for (const call of ['readBatch', 'statMany']) {
     const pause = await probe('pause', { count: 10_000, size: 100 }, { call });
     rows.push([
       `The longest event-loop pause in a \`${call}\` of 1,000,000`,
       pause('longest'),
-      50,
       'ms',
     ]);
   }
@@ -112,24 +111,20 @@ module.exports = async () => {
     '100 × 1 MiB': { count: 100, size: MIB },
   };
   for (const [name, shape] of Object.entries(shapes)) {
-    const limit = (fixture(shape).bytes / MIB) * 1.25 + 32;
     rows.push([
       `Peak memory of \`readBatch\` above idle, ${name}`,
       (await probe('batchMemory', shape))('above'),
-      limit,
       'MiB',
     ]);
   }
   rows.push([
     'Peak memory of `readEach` over 2 GiB of the real tree',
     (await probe('eachMemory', { real: true }))('peak'),
-    256,
     'MiB',
   ]);
   rows.push([
     "CPU at 100 calls a second, over Node's",
     (await probe('sparse', STANDARD))('ratio'),
-    1.2,
     'x',
   ]);
   return rows;

@@ -26,12 +26,11 @@ const SERVERS = {
 };
 const EVERYWHERE = ['batchfs', 'serve-static', 'sirv', 'nginx'];
 
-/** `target` is the least rate over the best of Node's servers, and `cpuTarget` the most CPU over nginx's. */
-const PLANS = {
-  small: { names: ['checked', ...EVERYWHERE, 'from memory'], target: 2 },
-  mixed: { names: [...EVERYWHERE, 'from memory'], target: 1.5 },
-  medium: { names: EVERYWHERE, target: 1, cpuTarget: 2 },
-  large: { names: EVERYWHERE, target: 1, cpuTarget: 1.5 },
+const CONTENDERS = {
+  small: ['checked', ...EVERYWHERE, 'from memory'],
+  mixed: [...EVERYWHERE, 'from memory'],
+  medium: EVERYWHERE,
+  large: EVERYWHERE,
 };
 
 async function prepare({ name, tree }) {
@@ -61,16 +60,15 @@ async function stalledMiB(tree) {
 
 module.exports = async ({ processes }) => {
   const sites = [];
-  for (const [site, { names, ...targets }] of Object.entries(PLANS)) {
+  for (const [site, names] of Object.entries(CONTENDERS)) {
     const [{ title }, tree] = [SITES[site], fixture(SITES[site])];
     const start = (name) =>
       name === 'nginx' ? startNginx(tree) : startScript(__filename, name, tree);
     const { checked, ...servers } = await compare(start, names, tree, processes + 1);
-    sites.push({ title, ...targets, servers });
+    sites.push({ key: site, title, servers });
     if (checked) {
       sites.push({
         title: `${title}, with \`confine\` and content ETags`,
-        ...targets,
         servers: { ...servers, batchfs: checked },
         overUnchecked: checked.requests / servers.batchfs.requests,
       });

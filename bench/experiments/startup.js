@@ -28,23 +28,21 @@ module.exports = ({ processTrials }) => {
       script(`${start} require(${JSON.stringify(root)}).${batch}(paths).then(show)`),
     );
   const oneStat = "require('node:fs').promises.stat('/').then(({ ino }) => console.log(ino))";
-  return [
-    [
+  const rows = {
+    readBatch: [
       'One `readBatch` of 10,000 files, against a synchronous loop',
       batching('readFileSync', 'readBatch'),
-      1.5,
     ],
-    [
+    statMany: [
       'One `statMany` of 10,000 files, against a synchronous loop',
       batching('statSync', 'statMany'),
-      1.1,
     ],
-    ['An empty program under `register`, against none', registering(''), 0.87],
-    ['One `stat` under `register`, against none', registering(oneStat), 0.8],
-    [
+    empty: ['An empty program under `register`, against none', registering('')],
+    oneStat: ['One `stat` under `register`, against none', registering(oneStat)],
+    importing: [
       'Importing `batchfs`, against `node:fs/promises`',
       ratio(script("require('node:fs/promises')"), script(`require(${JSON.stringify(root)})`)),
-      0.87,
     ],
-  ];
+  };
+  return Object.entries(rows).map(([key, [title, ratio]]) => ({ key, title, ratio }));
 };

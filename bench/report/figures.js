@@ -1,7 +1,7 @@
 // The figures that the docs show, by the names of their markers.
 const { brief } = require('../harness/numbers.js');
 const { NODES, WORKLOADS } = require('../workloads.js');
-const { programsTable, table, times } = require('./format.js');
+const { programsTable, ratiosTable, table, times } = require('./format.js');
 
 const HEADLINE = ['read', 'stat', 'write'];
 const BATCHES = [...HEADLINE, 'each', 'real', 'cold', 'hundred', 'mebibytes'];
@@ -94,10 +94,8 @@ function figures({ machine, races, experiments }) {
     batches: ratios(races, BATCHES, AGAINST_BOTH),
     'thread-time': threadTime(races),
     'same-code': ratios(races, SAME_CODE, AGAINST_NODE),
-    startup: table(
-      ['', 'Node 24'],
-      experiments.startup.map(([what, ratio]) => [what, times(ratio)]),
-    ),
+    startup: ratiosTable('On Node 24', experiments.startup),
+    tools: ratiosTable('On Node 24', experiments.tools),
     trees: trees(races),
     serving: serving(experiments.serving),
     frameworks: frameworks(experiments.frameworks),

@@ -9,6 +9,12 @@ function table(head, rows, textColumns = 1) {
 
 const times = (ratio) => `${ratio.toFixed(ratio < 5 ? 2 : 1)}x`;
 
+const ratiosTable = (heading, rows) =>
+  table(
+    [heading, 'Ratio'],
+    rows.map(({ title, ratio }) => [title, times(ratio)]),
+  );
+
 function geometricMeans(programs) {
   const product = (at) => programs.reduce((all, { byNode }) => all * byNode[at].ratio, 1);
   return NODES.map((_, at) => product(at) ** (1 / programs.length));
@@ -25,4 +31,4 @@ function programsTable(programs) {
   );
 }
 
-module.exports = { geometricMeans, programsTable, table, times };
+module.exports = { geometricMeans, programsTable, ratiosTable, table, times };

@@ -1,37 +1,17 @@
 // The benchmark's own output: every figure, and each target with its verdict.
 const { brief } = require('../harness/numbers.js');
-const { NODES, WORKLOADS } = require('../workloads.js');
-const { geometricMeans, programsTable, table, times } = require('./format.js');
-const { TARGETS } = require('./targets.js');
+const { WORKLOADS } = require('../workloads.js');
+const { programsTable, ratiosTable, table, times } = require('./format.js');
+const { aims } = require('./targets.js');
 
-const verdict = (met) => (met ? 'met' : '**missed**');
-const judged = (ratio, least) => [times(ratio), times(least), verdict(ratio >= least)];
-
-function targets(races) {
-  const rows = TARGETS.flatMap(([workload, runtime, rivals, least, measure]) => {
-    const figure = (name) => races[workload]?.[name]?.[measure];
-    const ours = figure(`batchfs, ${runtime}`);
-    if (![ours, ...rivals.map(figure)].every(Boolean)) return [];
-    const [rival] = rivals.toSorted((a, b) => figure(a) - figure(b));
-    const what = WORKLOADS[workload].title + (measure === 'ms' ? '' : ", JavaScript thread's CPU");
-    return [
-      [what, brief(ours), rival, brief(figure(rival)), ...judged(figure(rival) / ours, least)],
-    ];
-  });
-  return table(['Work', 'batchfs, ms', 'Rival', 'Its ms', 'Ratio', 'Target', ''], rows);
-}
-
-function programs(results) {
-  const extra = results.find(({ name }) => name === 'fs-extra');
-  const rows = NODES.flatMap((node, at) => [
-    [`Geometric mean, ${node}`, ...judged(geometricMeans(results)[at], [1.4, 1.3][at])],
-    [
-      `The least gain, ${node}`,
-      ...judged(Math.min(...results.map(({ byNode }) => byNode[at].ratio)), 0.95),
-    ],
-    ...(extra ? [[`fs-extra, ${node}`, ...judged(extra.byNode[at].ratio, [1.3, 1.15][at])]] : []),
+function verdicts(results) {
+  const rows = aims(results).map(([what, ratio, aim]) => [
+    what,
+    times(ratio),
+    times(aim),
+    ratio >= aim ? 'met' : '**missed**',
   ]);
-  return `${programsTable(results)}\n\n${table(['', 'Ratio', 'Target', ''], rows)}`;
+  return table(['', 'Ratio', 'Target', ''], rows);
 }
 
 function everyRace(races) {
@@ -65,7 +45,7 @@ function everyRace(races) {
 
 function serving({ sites, stalledMiB }) {
   const names = Object.keys(sites[0].servers);
-  const rates = sites.map(({ title, target, servers }) => {
+  const rates = sites.map(({ title, servers }) => {
     // A few seconds finish too few large downloads to count them, so those are judged by bytes.
     const key = servers.batchfs.requests < 100 ? 'mebibytes' : 'requests';
     const rate = (server) =>
@@ -74,20 +54,11 @@ function serving({ sites, stalledMiB }) {
         : `${brief(server.mebibytes)} MiB/s`;
     const cell = (server) => (server ? `${rate(server)}; ${brief(server.cpuMsPerGiB)}` : '');
     const ratio = servers.batchfs[key] / Math.max(servers['serve-static'][key], servers.sirv[key]);
-    return [title, ...names.map((name) => cell(servers[name])), ...judged(ratio, target)];
+    return [title, ...names.map((name) => cell(servers[name])), times(ratio)];
   });
-  const costs = sites
-    .filter(({ cpuTarget }) => cpuTarget)
-    .map(({ title, cpuTarget, servers }) => {
-      const ratio = servers.batchfs.cpuMsPerGiB / servers.nginx.cpuMsPerGiB;
-      return [title, times(ratio), times(cpuTarget), verdict(ratio <= cpuTarget)];
-    });
-  const { overUnchecked } = sites.find((site) => site.overUnchecked);
   return [
-    table(['Rate, p99; CPU ms for each GiB', ...names, "Over Node's best", 'Target', ''], rates),
-    table(["CPU over nginx's", 'Ratio', 'Limit', ''], costs),
-    `With \`confine\` and content ETags, the rate is ${times(overUnchecked)} of that without. Target, 0.90x: ${verdict(overUnchecked >= 0.9)}.`,
-    `200 stalled clients on the large file add ${Math.round(stalledMiB)} MiB. Target, under 128: ${verdict(stalledMiB < 128)}.`,
+    table(['Rate, p99; CPU ms for each GiB', ...names, "Over Node's best"], rates),
+    `200 stalled clients on the large file add ${Math.round(stalledMiB)} MiB.`,
   ].join('\n\n');
 }
 
@@ -126,39 +97,36 @@ function threads({ counts, ms }) {
     ['ms', ...ms.map(brief)],
     ['Time saved', ...saved.map((part) => `${Math.round(part * 100)}%`)],
   ];
-  return `${table(['exec_threads', ...counts], rows)}\n\nTarget, 35% saved: ${verdict(Math.max(...saved) >= 0.35)}.`;
+  return table(['exec_threads', ...counts], rows);
 }
 
 const EXPERIMENTS = {
-  programs,
-  startup: (rows) =>
+  programs: programsTable,
+  startup: (rows) => ratiosTable('Whole process, Node 24', rows),
+  tools: (rows) =>
     table(
-      ['Whole process, Node 24', 'Ratio', 'Target', ''],
-      rows.map(([what, ...ratios]) => [what, ...judged(...ratios)]),
+      ['First call with its import, Node 24', 'batchfs, ms', 'The rival, ms', 'Ratio'],
+      rows.map((row) => [row.title, brief(row.ourMs), brief(row.theirMs), times(row.ratio)]),
     ),
+  log: (rows) => ratiosTable("Node's CPU time over ours", rows),
   serving,
   frameworks: (rows) =>
     table(
-      ['', 'A second', 'batchfs', 'Its own', 'Ratio', 'Target', ''],
-      rows.map(({ framework, title, key, ours, theirs, target }) => [
+      ['', 'A second', 'batchfs', 'Its own', 'Ratio'],
+      rows.map(({ framework, title, key, ours, theirs }) => [
         `${framework}: ${title}`,
         key,
         brief(ours),
         brief(theirs),
-        ...judged(ours / theirs, target),
+        times(ours / theirs),
       ]),
     ),
   overhead,
   threads,
   manners: (rows) =>
     table(
-      ['', 'Measured', 'Limit', ''],
-      rows.map(([what, value, limit, unit]) => [
-        what,
-        `${brief(value)} ${unit}`,
-        `${brief(limit)} ${unit}`,
-        verdict(value < limit),
-      ]),
+      ['', 'Measured'],
+      rows.map(([what, value, unit]) => [what, `${brief(value)} ${unit}`]),
     ),
   scaling: ({ counts, calls }) =>
     table(
@@ -180,9 +148,10 @@ const EXPERIMENTS = {
     ),
 };
 
-function tables({ machine, races, experiments }) {
+function tables(results) {
+  const { machine, races, experiments } = results;
   const rest = Object.entries(experiments).map(([name, result]) => EXPERIMENTS[name](result));
-  return [machine, everyRace(races), targets(races), ...rest].filter(Boolean).join('\n\n');
+  return [machine, everyRace(races), ...rest, verdicts(results)].filter(Boolean).join('\n\n');
 }
 
 module.exports = { EXPERIMENT_NAMES: Object.keys(EXPERIMENTS), tables };

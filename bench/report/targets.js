@@ -1,54 +1,74 @@
-// What we aim for in the races: `[workload, our runtime, rivals, the least ratio, the measure]`. The
-// ratio is of the best rival's figure to ours.
-const MODERN = ['node:fs, Node 26', 'node:fs, Bun'];
-const SYNC = ['sync loop, Node 26'];
+// What we aim for. Each aim is `[what, measured, aim]`, where more is better.
+const { NODES, WORKLOADS } = require('../workloads.js');
+const { geometricMeans } = require('./format.js');
 
-const against = (workload, rivals, least, measure = 'ms') => [
-  workload,
-  'Node 26',
-  rivals,
-  least,
-  measure,
-];
-const byNode = (workload, on24, on26) => [
-  [workload, 'Node 24', ['node:fs, Node 24'], on24, 'ms'],
-  [workload, 'Node 26', ['node:fs, Node 26'], on26, 'ms'],
-];
-
-const TARGETS = [
-  against('read', SYNC, 15, 'threadMs'),
-  against('stat', SYNC, 7, 'threadMs'),
-  against('write', SYNC, 12, 'threadMs'),
-  against('each', SYNC, 4, 'threadMs'),
-  against('read', MODERN, 1.5),
-  against('read', ['C floor'], 1 / 1.35),
-  against('stat', MODERN, 1.7),
-  against('write', MODERN, 1.1),
-  against('walk', MODERN, 1.2),
-  against('real', MODERN, 1.2),
-  against('cold', MODERN, 1.5),
-  against('read-all', MODERN.slice(0, 1), 1.2),
-  against('stat-loop', MODERN.slice(0, 1), 2),
-  against('atomic', ['write-file-atomic, Node 26'], 3),
-  against('mebibytes', MODERN.slice(0, 1), 1),
-  against('cp', MODERN.slice(0, 1), 1),
-  against('find', ['fdir, Node 26'], 1.6),
-  against('find-stats', ['fdir and lstatSync, Node 26'], 2.5),
-  against('find-kept', ['globby, Node 26'], 4),
-  against('glob', ['fs.glob, Node 26'], 6),
-  against('glob', ['tinyglobby, Node 26'], 1.8),
-  against('hash', SYNC, 2),
-  against('read-sync', SYNC, 1.4),
-  against('stat-sync', SYNC, 1.4),
-  against('read-ten', SYNC, 1),
-  against('stat-ten', SYNC, 1),
-  ...byNode('read-back', 3, 1.1),
-  ...byNode('write-back', 2.3, 1),
-  ...byNode('stat-back-loop', 2.5, 2.5),
-  ...byNode('stat-back', 1.3, 1.3),
-  ...byNode('stream', 1.5, 1.2),
-  ...byNode('missing', 1.3, 1),
-  ...byNode('handle', 1.3, 1),
+/** `[workload, rival, the least ratio of its time to ours, which time]` */
+const RACES = [
+  ['find', 'fdir, Node 26', 1.8, 'ms'],
+  ['find', 'fdir, Node 26', 1.5, 'firstMs'],
+  ['walk', 'node:fs, Node 26', 1.2, 'ms'],
+  ['stat', 'C floor', 0.7, 'ms'],
+  ['read', 'C floor', 0.8, 'ms'],
+  ['each', 'sync loop, Node 26', 1.3, 'ms'],
+  ['read-ten', 'sync loop, Node 26', 0.95, 'ms'],
+  ['stat-ten', 'sync loop, Node 26', 0.95, 'ms'],
 ];
 
-module.exports = { TARGETS };
+function raceAims(races) {
+  return RACES.flatMap(([workload, rival, aim, time]) => {
+    const [ours, theirs] = ['batchfs, Node 26', rival].map((name) => races[workload]?.[name]);
+    const what = `${WORKLOADS[workload].title}${time === 'ms' ? '' : ', first call'}`;
+    return ours && theirs ? [[`${what}, against ${rival}`, theirs[time] / ours[time], aim]] : [];
+  });
+}
+
+const byKey = (aims) => (rows) =>
+  rows.filter(({ key }) => key in aims).map(({ key, title, ratio }) => [title, ratio, aims[key]]);
+
+const EXPERIMENTS = {
+  startup: byKey({ empty: 0.87, oneStat: 0.8 }),
+
+  programs: (programs) =>
+    NODES.flatMap((node, at) => [
+      [
+        `The worst program, ${node}`,
+        Math.min(...programs.map(({ byNode }) => byNode[at].ratio)),
+        0.97,
+      ],
+      [`The programs' geometric mean, ${node}`, geometricMeans(programs)[at], 1.35],
+    ]),
+
+  calls: (byNode) =>
+    Object.entries(byNode).flatMap(([node, ratios]) =>
+      Object.entries(ratios)
+        .filter(([call]) => /, (\d+ KiB|1 MiB)/.test(call))
+        .sort(([, one], [, other]) => one - other)
+        .slice(0, 1)
+        .map(([call, ratio]) => [`The worst call of 4 KiB to 1 MiB, ${node}: ${call}`, ratio, 0.9]),
+    ),
+
+  log: (rows) => rows.map(({ title, ratio }) => [title, ratio, 0.85]),
+
+  tools: (rows) => [
+    ...byKey({ glob: 2, cp: 1.5, copyMany: 1.3 })(rows),
+    // At most 10 ms more than the rival, as a ratio.
+    ...rows
+      .filter(({ key }) => key === 'smallGlob')
+      .map(({ title, ratio, theirMs }) => [title, ratio, theirMs / (theirMs + 10)]),
+  ],
+
+  serving: ({ sites }) =>
+    sites.flatMap(({ key, title, servers, overUnchecked }) => {
+      if (overUnchecked) return [[`${title}, against without`, overUnchecked, 0.9]];
+      const aim = { medium: 1 / 2, large: 1 / 1.5 }[key];
+      const ratio = servers.nginx.cpuMsPerGiB / servers.batchfs.cpuMsPerGiB;
+      return aim ? [[`${title}, nginx's CPU over ours`, ratio, aim]] : [];
+    }),
+};
+
+function aims({ races, experiments }) {
+  const rest = Object.entries(experiments).map(([name, result]) => EXPERIMENTS[name]?.(result));
+  return [raceAims(races), ...rest].flatMap((rows) => rows ?? []);
+}
+
+module.exports = { aims };

@@ -44,7 +44,8 @@ describe.each([20, 26])("with Node %i's types", (major) => {
     ['bundler', 'preserve'],
   ])('the type tests, snippets and examples pass under %s', (moduleResolution, module) => {
     const checks = { strict: true, checkJs: true, noEmit: true, target: 'es2022' };
-    const compilerOptions = { ...checks, module, moduleResolution, types: ['node'] };
+    const exact = { exactOptionalPropertyTypes: true };
+    const compilerOptions = { ...checks, ...exact, module, moduleResolution, types: ['node'] };
     const include = ['types', 'snippets', 'examples'];
     fs.writeFileSync(at('tsconfig.json'), JSON.stringify({ compilerOptions, include }));
     const tsc = [process.execPath, require.resolve('typescript/bin/tsc')];
@@ -68,12 +69,36 @@ describe('the example', () => {
     expect(stdout).toMatch(/^Read 10000 records in \d+ ms; their ids sum to 49995000\.\n$/);
   });
 
-  test('changed-files.mjs reports a file once for each change', () => {
-    const at = scratch({ '.gitignore': 'ignored\n', ignored: '', kept: 'one', edited: 'one' });
-    const run = () => sh([process.execPath, `${cwd}/changed-files.mjs`], { cwd: at() }).stdout;
-    expect(run()).toMatch(/^changed .gitignore\nchanged edited\nchanged kept\nFound 3 /);
-    fs.writeFileSync(at('edited'), 'three');
-    expect(run()).toMatch(/^changed edited\nFound 3 /);
+  test('build-cache.mjs builds once for each state of the inputs, and restores the outputs', () => {
+    const at = scratch({ 'src/a.js': 'one', 'src/a.test.js': 'test' });
+    const build = `echo built; mkdir -p dist/empty dist/.cache; cp src/a.js dist; chmod 755 dist/a.js;
+      ln -s a.js dist/link; touch -d @1000 dist/a.js`;
+    const flags = [
+      '--in',
+      'src',
+      '--in',
+      '!**/*.test.js',
+      '--out',
+      'dist',
+      '--',
+      'sh',
+      '-c',
+      build,
+    ];
+    const run = () =>
+      sh([process.execPath, `${cwd}/build-cache.mjs`, ...flags], { cwd: at() }).stdout;
+    expect(run()).toBe('built\nSaved 3 entries.\n');
+    fs.writeFileSync(at('src/a.js'), 'two');
+    expect(run()).toBe('built\nSaved 3 entries.\n');
+
+    fs.writeFileSync(at('src/a.js'), 'one');
+    fs.writeFileSync(at('src/a.test.js'), 'changed');
+    fs.writeFileSync(at('dist/stale'), '');
+    expect(run()).toBe('Restored 3 entries.\n');
+    expect(fs.readdirSync(at('dist'))).toEqual(['a.js', 'empty', 'link']);
+    expect(fs.readlinkSync(at('dist/link'))).toBe('a.js');
+    expect(fs.readFileSync(at('dist/a.js'), 'utf8')).toBe('one');
+    expect(fs.statSync(at('dist/a.js'))).toMatchObject({ mode: 0o100755, mtimeMs: 1_000_000 });
   });
 
   test('serve.mjs serves an asset, a page and its route', async () => {

@@ -75,6 +75,30 @@ exactly(named.walkSync('.', { encoding: 'buffer' }))<Bytes[]>();
 exactly((await named.walk('.', { stats: true, bigint: true }))[0]!.stats)<BigIntStats>();
 for await (const { data } of readEach(named.walkEach('.'), 'utf8')) exactly(data)<string>();
 
+const entries = await named.walk('.', { stats: true });
+exactly(await named.hashMany(entries, { gitBlob: true, cwd: 'a' }))<string[]>();
+exactly(await named.hashMany([{ path: 'a', position: 1n, length: 2 }]))<[string]>();
+for await (const { path } of readEach(entries, { maxBytes: 1 })) exactly(path)<string>();
+exactly(await named.copyMany([{ from: 'a', to: 'b' }], { mkdir: true }))<void>();
+exactly(named.copyManySync([], { settle: true }))<PromiseSettledResult<undefined>[]>();
+
+// The project has `exactOptionalPropertyTypes` on.
+declare const signal: AbortSignal | undefined;
+exactly(await readBatch(paths, { signal }))<Bytes[]>();
+exactly(await named.walk('.', { signal }))<string[]>();
+await Promise.all([statMany(paths, { signal }), named.hashMany(paths, { signal })]);
+await Promise.all([writeBatch([], { signal }), named.copyMany([], { signal })]);
+
+// @ts-expect-error: a lone path is no list
+await named.hashMany('a.txt');
+// @ts-expect-error: a lone path is no list
+await statMany('a.txt');
+// @ts-expect-error: a lone path is no list
+await readBatch('a.txt');
+// @ts-expect-error: a lone path is no list
+readEach('a.txt');
+// @ts-expect-error: misspelt
+await named.copyMany([], { mkdir: true, preserveTimes: true });
 // @ts-expect-error: misspelt
 await writeBatch([], { mkdir: true, atomically: true });
 // @ts-expect-error: misspelt
@@ -93,6 +117,8 @@ await readBatch(paths, 'utf9');
 await readBatch([{ path: 'a', fd: 3 }]);
 
 const options: ServeStaticOptions<ExpressResponse> = {
+  confine: true,
+  etag: 'content',
   setHeaders: (res) => res.set('X-Robots', 'none'),
 };
 express().use('/a', serveStatic('public', options)).use(serveDefault('public'));
