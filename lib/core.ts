@@ -13,6 +13,8 @@ export const loadOpenAsset = (): Backend['openAsset'] =>
 
 export const loadPromises = (): import('./front/promises.js').Batchfs =>
   (require('./front/promises.js') as typeof import('./front/promises.js')).batchfs;
+export const loadBatchCalls = (): import('./front/batch-calls.js').BatchCalls =>
+  (require('./front/batch-calls.js') as typeof import('./front/batch-calls.js')).batchCalls;
 export const loadFs = (): typeof import('node:fs') =>
   (require('./front/fs.js') as typeof import('./front/fs.js')).fs;
 export const register = (isFirst: boolean): void =>

@@ -70,7 +70,9 @@ class Outcomes<T> {
     this.all = new Array<T>(batch.total).fill(undefined as T);
   }
 
-  readonly take = ({ outcomes, places }: Part<T>): void => {
+  // Not an arrow function in a field: V8 puts that among its old objects, and the results would then
+  // outlive every minor collection.
+  take({ outcomes, places }: Part<T>): void {
     for (let at = 0; at < places.length; at++) {
       const outcome = (this.all[places[at]] = outcomes[at]);
       if (outcome instanceof Failure) this.firstFailure = Math.min(this.firstFailure, places[at]);
@@ -82,7 +84,7 @@ class Outcomes<T> {
     } catch (error) {
       this.thrown = new Failure(error);
     }
-  };
+  }
 
   results(): Results<T> {
     const { all, batch, firstFailure, thrown } = this;
@@ -101,14 +103,14 @@ class Outcomes<T> {
 
 export async function runBatch<T>(batch: Batch<T>): Promise<Results<T>> {
   const outcomes = new Outcomes(batch);
-  await drain(batch.start(backend()), batch.options.signal, outcomes.take);
+  await drain(batch.start(backend()), batch.options.signal, (part) => outcomes.take(part));
   return outcomes.results();
 }
 
 export function runBatchSync<T>(batch: Batch<T>): Results<T> {
   try {
     const outcomes = new Outcomes(batch);
-    drainSync(batch.start(syncBackend()), batch.options.signal, outcomes.take);
+    drainSync(batch.start(syncBackend()), batch.options.signal, (part) => outcomes.take(part));
     return outcomes.results();
   } catch (error) {
     throw withCallerStack(error);

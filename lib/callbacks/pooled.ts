@@ -5,7 +5,6 @@ import { addon } from '../area/addon.js';
 import { close } from '../backend/native/open-file.js';
 import { CURRENT_POSITION, request, type Subject } from '../backend/native/request.js';
 import { checkWriting, readFile, writeData } from '../calls/content.js';
-import { cp } from '../calls/cp.js';
 import {
   DESCRIPTOR_CALLS,
   isPosition,
@@ -14,8 +13,7 @@ import {
 } from '../calls/descriptors.js';
 import { type AskNode, FOR_NODE, type Handler, isFailedCheck } from '../calls/handler.js';
 import { openDescriptor, PATH_CALLS } from '../calls/paths.js';
-import { readdir } from '../calls/readdir.js';
-import { rm } from '../calls/rm.js';
+import { cp, globAll, readdir, rm } from '../calls/trees.js';
 import { shareMode } from '../host/inspect.js';
 import type { AnyFunction } from '../host/modules.js';
 import { walksAsynchronously } from '../host/versions.js';
@@ -119,11 +117,7 @@ const SIGNATURES: Partial<Record<string, Signature>> = {
 
 const DELEGATING: Partial<Record<string, (ask: AskNode) => Signature>> = {
   cp: (ask) => [2, 3, cp(ask), alwaysTwo],
-  glob: (ask) => [
-    1,
-    2,
-    (require('../calls/glob/index.js') as typeof import('../calls/glob/index.js')).globAll(ask),
-  ],
+  glob: (ask) => [1, 2, globAll(ask)],
   readdir: (ask) => [1, 2, readdir(ask, walksAsynchronously ? 'levels' : undefined)],
   realpath: (ask) => [1, 2, realpath(ask)],
   rm: (ask) => [1, 2, rm(ask)],

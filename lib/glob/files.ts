@@ -3,7 +3,7 @@ import fs, { type Dirent, type Stats } from 'node:fs';
 import { setImmediate } from 'node:timers';
 
 import { awaited, finish, finishSync, type Steps } from '../backend/node/steps.js';
-import { loadPromises } from '../core.js';
+import { loadBatchCalls, loadPromises } from '../core.js';
 import { MARKS, type Outline, OUTLINE } from '../support/outline.js';
 import type { FileSystemAdapter } from './options.js';
 import { IS_WINDOWS } from './syntax.js';
@@ -69,14 +69,14 @@ export function asyncFiles(given: FileSystemAdapter | undefined): Files {
     pause: () => awaited(new Promise<void>((resolve) => setImmediate(resolve))),
   };
   if (given === undefined) {
-    const { walk, realpath, stat } = loadPromises();
+    const { walk } = loadBatchCalls();
     return {
       ...control,
       *list(folder, request) {
         return withSlashes(yield* awaited(walk(folder, walkOptions(request))));
       },
-      realpath: (path) => awaited(realpath(path)),
-      stat: (path) => awaited(stat(path)),
+      realpath: (path) => awaited(loadPromises().realpath(path)),
+      stat: (path) => awaited(loadPromises().stat(path)),
     };
   }
   const readdir = given.readdir || fs.readdir;
@@ -93,7 +93,7 @@ export function asyncFiles(given: FileSystemAdapter | undefined): Files {
 export function syncFiles(given: FileSystemAdapter | undefined): Files {
   const list = (folder: string, request: WalkRequest): string[] =>
     given === undefined
-      ? withSlashes(loadPromises().walkSync(folder, walkOptions(request)))
+      ? withSlashes(loadBatchCalls().walkSync(folder, walkOptions(request)))
       : outlineOf((given.readdirSync || fs.readdirSync)(folder, { withFileTypes: true }));
   return {
     list: (folder, request) => done(() => list(folder, request)),

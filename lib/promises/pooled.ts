@@ -1,20 +1,24 @@
 // The calls of node:fs/promises that run on the pool.
-import { cp } from '../calls/cp.js';
 import type { AskNode, Delegating, Handler } from '../calls/handler.js';
 import { PATH_CALLS } from '../calls/paths.js';
-import { readdir } from '../calls/readdir.js';
-import { rm } from '../calls/rm.js';
+import { cp, globEach, readdir, rm } from '../calls/trees.js';
 import type { AnyFunction } from '../host/modules.js';
 import { walksBreadthFirst } from '../host/versions.js';
-import { CONTENT_CALLS } from './content.js';
-import { openHandle } from './file-handle.js';
 import { promising } from './reply.js';
 
-const HANDLERS: Partial<Record<string, Handler>> = { ...PATH_CALLS, ...CONTENT_CALLS };
-const DELEGATING: Partial<Record<string, Delegating>> = {
+type Content = typeof import('./content.js');
+type Handles = typeof import('./file-handle.js');
+
+const content = (): Content['CONTENT_CALLS'] => (require('./content.js') as Content).CONTENT_CALLS;
+
+const HANDLERS: Partial<Record<string, Handler>> = PATH_CALLS;
+const LOADED_LATER: Partial<Record<string, Delegating>> = {
+  appendFile: () => content().appendFile,
   cp,
   readdir: (ask) => readdir(ask, walksBreadthFirst ? 'levels' : 'stack'),
+  readFile: () => content().readFile,
   rm,
+  writeFile: () => content().writeFile,
 };
 
 /** Gives undefined for a call that is Node's. */
@@ -22,11 +26,8 @@ export type Attempt = (a: unknown, b: unknown, c: unknown) => object | undefined
 
 /** `own` is Node's function of that name. */
 export function pooledPromise(name: string, own: AnyFunction): Attempt | undefined {
-  if (name === 'open') return openHandle(own as AskNode);
-  if (name === 'glob')
-    return (require('../calls/glob/index.js') as typeof import('../calls/glob/index.js')).globEach(
-      own,
-    );
-  const handler = HANDLERS[name] ?? DELEGATING[name]?.(own as AskNode);
+  if (name === 'open') return (require('./file-handle.js') as Handles).openHandle(own as AskNode);
+  if (name === 'glob') return globEach(own);
+  const handler = HANDLERS[name] ?? LOADED_LATER[name]?.(own as AskNode);
   return handler && promising(name, handler);
 }

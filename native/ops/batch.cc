@@ -65,9 +65,8 @@ class Batch::Worker {
   Location shortest_way(Shortcut& shortcut, const Slice& slice, size_t at, size_t stride) const {
     constexpr size_t kItemsToPay = 4;
     const size_t last = at + (kItemsToPay - 1) * stride;
-    const bool may_pay =
-        last < slice.paths.size() && folder_of(slice.paths[last]) == folder_of(slice.paths[at]);
-    return shortcut.to({call_.folder, slice.paths[at].data()}, may_pay);
+    return shortcut.to(call_.folder, slice.paths[at],
+                       last < slice.paths.size() ? slice.paths[last] : std::string_view());
   }
 
   bool relies_on_past() const {

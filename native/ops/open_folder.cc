@@ -5,6 +5,12 @@
 #include <climits>
 
 namespace batchfs {
+namespace {
+
+// With its slash. Empty for a bare name.
+std::string_view folder_of(std::string_view path) { return path.substr(0, path.rfind('/') + 1); }
+
+}  // namespace
 
 bool OpenFolder::is_at(Location name, bool follows_link) {
   struct stat status;
@@ -13,8 +19,8 @@ bool OpenFolder::is_at(Location name, bool follows_link) {
          id_ == id_of(status);
 }
 
-Location Shortcut::to(Location whole, bool may_pay) {
-  const std::string_view path = whole.path;
+Location Shortcut::to(int base, std::string_view path, std::string_view later) {
+  const Location whole{base, path.data()};
   const std::string_view name = folder_of(path);
   has_moved_ = !name_ || name != *name_;
   if (has_moved_) {
@@ -24,7 +30,7 @@ Location Shortcut::to(Location whole, bool may_pay) {
   const Location named{whole.folder, name_->c_str()};
   if (has_moved_ || (trust_.has_run_out() && !(folder_.file && folder_.is_at(named, true)))) {
     folder_ = {};
-    if (may_pay && !name.empty())
+    if (!name.empty() && folder_of(later) == name)
       folder_.file = Descriptor::open(named.folder, named.path, platform::kLookupFlags);
     if (!folder_.file.is_to_spare()) folder_ = {};
   }

@@ -35,9 +35,9 @@ class OpenFolder {
 // One thread's way to paths that share their folder with the one before.
 class Shortcut {
  public:
-  // Valid until the next call. The folder is opened only if `may_pay`, and a descriptor is to
-  // spare.
-  Location to(Location whole, bool may_pay);
+  // `path` has a NUL after it, and the result is valid until the next call. Its folder is opened
+  // only if `later`, a path that comes some items on, is in it too, and a descriptor is to spare.
+  Location to(int base, std::string_view path, std::string_view later);
   // Whether the last path had another folder than the one before it.
   bool has_moved() const { return has_moved_; }
   // Has the next path go by its name.
@@ -49,10 +49,5 @@ class Shortcut {
   Trust trust_;
   bool has_moved_ = true;
 };
-
-// With its slash. Empty for a bare name.
-inline std::string_view folder_of(std::string_view path) {
-  return path.substr(0, path.rfind('/') + 1);
-}
 
 }  // namespace batchfs

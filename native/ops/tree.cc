@@ -53,7 +53,7 @@ void Tree::work(Turn& turn) noexcept {
     if (visitor.working_folder.error != 0)
       check(visitor, visitor.fail("open", visitor.working_folder.error));
     for (bool goes_on = true; goes_on;) {
-      const std::optional<Place> step = take_step();
+      const std::optional<Place> step = take_step(visitor.cursor.folder());
       if (!step) break;
       end_step(visitor, *step, run_step(visitor, **step, turn, goes_on));
     }
@@ -91,10 +91,16 @@ bool Tree::ByTurn::operator()(const Folder* left, const Folder* right) const {
   return left->place < right->place;
 }
 
-// The mutex is held for these two.
-Tree::Waiting::iterator Tree::next_waiting() {
+// The mutex is held for these two. A thread stays with the folder that it has open, or one above,
+// unless another thread is there: going elsewhere means opening each folder on the way.
+Tree::Waiting::iterator Tree::next_waiting(const Folder* open) {
   if (is_stopped()) return waiting_.end();
-  if (backlog_bytes_ < kMostBacklogBytes) return waiting_.begin();
+  if (backlog_bytes_ < kMostBacklogBytes) {
+    for (; open != nullptr && open->threads == 0; open = open->parent.get()) {
+      if (const auto own = waiting_.find(open); own != waiting_.end()) return own;
+    }
+    return waiting_.begin();
+  }
   if (spans_.size() == 1 || spans_.front().before.bytes >= kMostReadyBytes) return waiting_.end();
   const auto first = waiting_.find(spans_.front().folder.get());
   return first != waiting_.end() && first->second == spans_.begin() ? first : waiting_.end();
@@ -108,9 +114,9 @@ void Tree::count_threads(Folder& folder, int change) {
 
 // A step ends with the first entry that may be entered, so the rest need not wait for what is
 // below.
-std::optional<Tree::Place> Tree::take_step() {
+std::optional<Tree::Place> Tree::take_step(const Folder* open) {
   const auto lock = acquire(mutex_);
-  const auto next = next_waiting();
+  const auto next = next_waiting(open);
   has_steps_posted_ = has_steps_posted_ && next != waiting_.end();
   if (next == waiting_.end()) return std::nullopt;
   const Place rest = next->second;

@@ -87,9 +87,9 @@ class Tree : public RowJob {
 
   bool is_stopped() const { return is_stopped_ || request_.cancelled(); }
   bool check(Call& call, Result result);
-  Waiting::iterator next_waiting();
+  Waiting::iterator next_waiting(const Folder* open = nullptr);
   void count_threads(Folder& folder, int change);
-  std::optional<Place> take_step();
+  std::optional<Place> take_step(const Folder* open);
   FolderRef run_step(Visitor& visitor, const Span& step, Turn& turn, bool& goes_on);
   FolderRef enter(Visitor& visitor, const FolderRef& parent, const Entry* entry);
   void count_done(Visitor& visitor, FolderRef folder, size_t entries);

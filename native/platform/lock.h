@@ -6,6 +6,8 @@
 #include <chrono>
 #include <mutex>
 
+#include "platform/thread.h"
+
 namespace batchfs {
 
 // One thread's waits for locks. Only that thread writes it.
@@ -19,8 +21,12 @@ struct LockWaits {
 
 // For a mutex under which nobody makes a call that can block.
 inline std::unique_lock<std::mutex> acquire(std::mutex& mutex) {
-  std::unique_lock lock(mutex, std::try_to_lock);
-  if (lock) return lock;
+  // Such a mutex is held for less time than it takes to fall asleep and be woken.
+  constexpr int kTries = 32;
+  std::unique_lock lock(mutex, std::defer_lock);
+  for (int tries = 0; tries < kTries; ++tries, relax()) {
+    if (lock.try_lock()) return lock;
+  }
   LockWaits unsupervised;
   LockWaits& waits =
       LockWaits::of_this_thread == nullptr ? unsupervised : *LockWaits::of_this_thread;

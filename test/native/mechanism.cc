@@ -2,6 +2,7 @@
 #include <future>
 
 #include "harness.h"
+#include "platform/lock.h"
 
 namespace batchfs {
 namespace {
@@ -95,6 +96,27 @@ void a_request_starts_though_the_request_thread_never_sleeps() {
   }
 }
 
+// The size of a crew of two, after each of many requests has had to wait for one mutex.
+template <typename Lock>
+uint32_t crew_behind_a_mutex(Lock lock) {
+  std::mutex mutex;
+  std::unique_lock held(mutex);
+  RequestThread js([&](Pool&) { return [&](SlotIndex) { return (lock(mutex), Outcome{0}); }; });
+  js.pool->configure({2, 16, 2, {}});
+  for (SlotIndex index = 0; index < kSlotsPerGroup; ++index) js.submit(index, 0);
+  async_syscall_wakeup(*js.pool);
+  std::this_thread::sleep_for(std::chrono::milliseconds(300));
+  const uint32_t size = js.pool->crew.size();
+  held.unlock();
+  CHECK(eventually([&] { return js.pool->area.unreaped() == kSlotsPerGroup; }));
+  return size;
+}
+
+void threads_are_added_for_those_that_block_but_not_for_those_at_our_own_locks() {
+  CHECK(crew_behind_a_mutex([](std::mutex& mutex) { const std::lock_guard lock(mutex); }) > 2);
+  CHECK(crew_behind_a_mutex([](std::mutex& mutex) { const auto lock = acquire(mutex); }) <= 2);
+}
+
 }  // namespace
 }  // namespace batchfs
 
@@ -107,5 +129,6 @@ int main() {
   one_signal_serves_every_finished_slot();
   a_result_that_came_before_wakeup_still_rings();
   a_request_starts_though_the_request_thread_never_sleeps();
+  threads_are_added_for_those_that_block_but_not_for_those_at_our_own_locks();
   std::puts("ok");
 }

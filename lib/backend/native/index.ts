@@ -16,7 +16,6 @@ import {
   type WriteControl, type WriteItem,
 } from '../contract.js';
 import { chained, type Job, onPlaces } from '../job.js';
-import { openAsset } from './asset.js';
 import { type BatchPlan, startBatch } from './batch.js';
 import { bitsOf } from './decode.js';
 import { hasRoomForPacedJob, type Manner } from './job.js';
@@ -26,6 +25,7 @@ import { startTree } from './tree.js';
 import { walkPlan } from './walk.js';
 
 const { layout } = addon();
+const assets = lazy(() => require('./asset.js') as typeof import('./asset.js'));
 const node = lazy(
   () => (require('../node/index.js') as typeof import('../node/index.js')).nodeBackend,
 );
@@ -170,6 +170,6 @@ export const nativeBackend: Backend = {
   ...jobs('eager', node),
   readEach: (control) =>
     hasRoomForPacedJob() ? new PacedReader(control) : node().readEach(control),
-  openAsset,
+  openAsset: (path, prefetch, checks) => assets().openAsset(path, prefetch, checks),
   sync: jobs('sync', () => node().sync),
 };

@@ -245,7 +245,9 @@ class CopyTree final : public Tree {
     pair.is_in_new_folder = is_new(folder);
     pair.from = {static_cast<int>(fd), folder->listing.name(entry).data()};
     // A file that is replaced must be removed and made in the same folder. A new one is one call.
-    pair.to = visitor.to_second_tree.to(pair.to, !pair.is_in_new_folder);
+    const std::string_view target = pair.to.path;
+    pair.to =
+        visitor.to_second_tree.to(pair.to.folder, target, pair.is_in_new_folder ? "" : target);
 
     struct stat own;
     std::optional<struct stat> old;

@@ -44,6 +44,8 @@ class FolderCursor {
   Result open(Call& call, const std::shared_ptr<Folder>& folder);
   // The same again, after a success.
   int last() const { return line_.back().open.file.get(); }
+  // The deepest that is open, if any is.
+  const Folder* folder() const { return line_.empty() ? nullptr : line_.back().folder.get(); }
 
  private:
   struct Level {
