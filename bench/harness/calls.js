@@ -128,7 +128,7 @@ const plain = ([call, run]) => {
   return [call, { make, size: 4 * KIB, width: 1 }];
 };
 
-const MIDDLING = [4 * KIB, 100 * KIB, 300 * KIB, MIB];
+const MIDDLING = [4 * KIB, 64 * KIB, 100 * KIB, MIB];
 
 const CALLS = Object.fromEntries([
   ...Object.entries(PLAIN).map(plain),
@@ -137,7 +137,7 @@ const CALLS = Object.fromEntries([
   ...sized(TEXT, [0, ...MIDDLING, 16 * MIB], [1]),
   ...sized(SPECIAL, [4 * KIB]),
   ...sized(lists(64), [4 * KIB]),
-  ...sized(lists(4096), [100 * KIB]),
+  ...sized(lists(4096), [32 * KIB, 64 * KIB]),
   ...sized(STREAMS, [MIB]),
 ]);
 

@@ -5,13 +5,14 @@ import { addon } from '../area/addon.js';
 import { close } from '../backend/native/open-file.js';
 import { CURRENT_POSITION, request, type Subject } from '../backend/native/request.js';
 import { checkWriting, readFile, writeData } from '../calls/content.js';
+import { DESCRIPTOR_CALLS, isPosition, TRANSFERS } from '../calls/descriptors.js';
 import {
-  DESCRIPTOR_CALLS,
-  isPosition,
-  MAX_TRANSFER_BYTES,
-  TRANSFERS,
-} from '../calls/descriptors.js';
-import { type AskNode, FOR_NODE, type Handler, isFailedCheck } from '../calls/handler.js';
+  type AskNode,
+  FOR_NODE,
+  type Handler,
+  isFailedCheck,
+  MAX_COPIED_BYTES,
+} from '../calls/handler.js';
 import { openDescriptor, PATH_CALLS } from '../calls/paths.js';
 import { cp, globAll, readdir, rm } from '../calls/trees.js';
 import { shareMode } from '../host/inspect.js';
@@ -166,7 +167,7 @@ export function readChunk(
   const position = at ?? CURRENT_POSITION;
   if (
     !isIntegerWithin(fd, 0, MAX_INT32) ||
-    !isIntegerWithin(length, 1, MAX_TRANSFER_BYTES) ||
+    !isIntegerWithin(length, 1, MAX_COPIED_BYTES) ||
     !isPosition(position)
   )
     return false;

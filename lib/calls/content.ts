@@ -8,11 +8,8 @@ import { checkBoolean } from '../support/checks.js';
 import { throwIfAborted } from '../support/errors.js';
 import { O_RDONLY, O_RDWR, O_WRONLY } from '../support/flags.js';
 import type { Reply } from '../support/reply.js';
-import { FOR_NODE, passToNode, type Taken } from './handler.js';
+import { FOR_NODE, MAX_COPIED_BYTES, passToNode, type Taken } from './handler.js';
 import { flagsIn, knownOptionsOrEncoding, liveSignal } from './options.js';
-
-/** In bytes or letters. A longer write is Node's, which needs no copy. */
-const MAX_WRITTEN = 1024 * 1024;
 
 const READ_OPTIONS = ['encoding', 'flag', 'signal'];
 const WRITE_OPTIONS = ['encoding', 'flag', 'signal', 'mode', 'flush'];
@@ -61,7 +58,7 @@ export function writeData(reply: Reply<unknown>, given: unknown, writing: Writin
   const { subject, encoding, flags, mode, flush, signal } = writing;
   const checked = checkData(given, 'data');
   const data = typeof checked === 'string' ? encoded(checked, encoding) : checked;
-  if (data.size > MAX_WRITTEN) return FOR_NODE;
+  if (data.size > MAX_COPIED_BYTES) return FOR_NODE;
   const args = [flags, mode, flush ? addon().layout.flush : 0];
   request(reply, 'write_file', subject, args, { data, decode: () => throwIfAborted(signal) });
 }

@@ -4,19 +4,15 @@ import { encoded, joined, readOnce } from '../backend/native/transfer.js';
 import { CallerBytes, checkBytes, checkEncoding, checkMode } from '../support/arguments.js';
 import { checkInteger, isIntegerWithin } from '../support/checks.js';
 import type { Reply } from '../support/reply.js';
-import { FOR_NODE, type Handler, type Taken } from './handler.js';
+import { FOR_NODE, type Handler, MAX_COPIED_BYTES, type Taken } from './handler.js';
 import { id, seconds, truncatedLength } from './options.js';
 import { stat } from './stat.js';
 
-/** In bytes or letters. Above this, a copy would cost more than the trip through libuv. */
-export const MAX_TRANSFER_BYTES = 128 * 1024;
-
-/** The most buffers in a list, and the most bytes if they are short. More is slower than Node. */
 type ListLimits = readonly [buffers: number, bytes: number];
-const READ_LIST: ListLimits = [64, 32 * 1024];
-/** IOV_MAX, and what a WriteStream gathers before it asks its writer to wait. */
-const WRITE_LIST: ListLimits = [1024, 72 * 1024];
-const SHORT_BUFFER_BYTES = 8 * 1024;
+/** What `readv` reads is copied twice, the second time by JavaScript for each buffer. */
+const READ_LIST: ListLimits = [64, MAX_COPIED_BYTES / 2];
+/** The first is IOV_MAX. */
+const WRITE_LIST: ListLimits = [1024, MAX_COPIED_BYTES];
 
 export function isPosition(value: unknown): value is number {
   return isIntegerWithin(value, -1, Number.MAX_SAFE_INTEGER);
@@ -27,7 +23,7 @@ function span(view: unknown, offset: unknown, length: unknown): CallerBytes[] | 
   const whole = checkBytes(view, 'buffer');
   const start = checkInteger(offset ?? 0, 'offset', 0, whole.size);
   const size = checkInteger(length ?? whole.size - start, 'length', 0, whole.size - start);
-  if (size === 0 || size > MAX_TRANSFER_BYTES) return undefined;
+  if (size === 0 || size > MAX_COPIED_BYTES) return undefined;
   return [size === whole.size ? whole : new CallerBytes(whole.whole(), start, size)];
 }
 
@@ -37,11 +33,10 @@ function vector(views: unknown, [mostBuffers, mostBytes]: ListLimits): CallerByt
   let size = 0;
   for (const view of views) {
     const bytes = checkBytes(view, 'buffers');
-    if ((size += bytes.size) > MAX_TRANSFER_BYTES) return undefined;
+    if ((size += bytes.size) > mostBytes) return undefined;
     buffers.push(bytes);
   }
-  const fits = size <= mostBytes || size >= buffers.length * SHORT_BUFFER_BYTES;
-  return size > 0 && fits ? buffers : undefined;
+  return size > 0 ? buffers : undefined;
 }
 
 function read(
@@ -76,7 +71,7 @@ function writeText(
   const encoding = checkEncoding(given, 'encoding') ?? 'utf8';
   // These two can make no bytes of some text, and Node then still tries to write.
   const mayBeEmpty = text === '' || /^(?:hex|base64)/i.test(encoding);
-  if (mayBeEmpty || text.length > MAX_TRANSFER_BYTES || !isPosition(position)) return FOR_NODE;
+  if (mayBeEmpty || text.length > MAX_COPIED_BYTES || !isPosition(position)) return FOR_NODE;
   request(reply, 'write', fd, [position], { data: encoded(text, encoding) });
 }
 

@@ -47,3 +47,9 @@ export function handOver(reply: Reply<unknown>, call: () => Promise<unknown>): v
 export function asMeant(path: Path, origin: string | undefined): Path {
   return origin === addon().workingFolder() ? path : anchored(path, origin);
 }
+
+/**
+ * The pool copies a caller's bytes once more than Node does. Above this size, that costs more than
+ * the trip through libuv, so the call is Node's. A text is measured by its length.
+ */
+export const MAX_COPIED_BYTES: number = 64 * 1024;

@@ -18,8 +18,10 @@ using Moment = std::chrono::steady_clock::time_point;
 
 // For the whole process, as the limit is.
 struct {
-  StripedCounter held;  // By threads that are not waiting for one themselves.
+  StripedCounter held;
+  std::atomic<int64_t> held_by_waiters{0};  // By threads that are waiting for one more.
   StripedCounter closings;
+  std::atomic<uint64_t> given_back{0};  // Closed unused, for want of room.
   // Those that are held may be blocked for ever, so all waits for one closing share a deadline.
   std::atomic<uint64_t> awaited{UINT64_MAX};
   std::atomic<Moment> deadline{Moment()};
@@ -35,13 +37,21 @@ int64_t descriptor_limit() {
   return limit;
 }
 
-// A thread that opens a folder goes on to open more. If too many began at once, each could end up
-// waiting for a descriptor that another holds. The system gives the lowest number that is free.
-bool leaves_room_for_others(int fd) {
+// Whether `left` descriptors will do for one more thread, while others hold `held`.
+bool has_room(int64_t left, int64_t held) {
   constexpr int64_t kMoreForEach = 4;
-  constexpr int64_t kPlenty = 8192;  // With so many left, the count is not worth reading.
-  const int64_t left = descriptor_limit() - fd;
-  return left > kPlenty || left > kMoreForEach * (descriptors.held.total() - 1);
+  return held <= 0 || left > kMoreForEach * held;
+}
+
+// `share` is how many our threads can hold together. False if no room is to be expected.
+bool await_room(int64_t share) {
+  for (bool has_changed = true;;) {
+    const uint64_t seen = DescriptorCount::closings();
+    const int64_t held = descriptors.held.total();
+    if (has_room(share - held, held)) return true;
+    if (!has_changed) return false;
+    has_changed = DescriptorCount::await_closing(seen);
+  }
 }
 
 }  // namespace
@@ -58,22 +68,26 @@ void DescriptorCount::end(bool was_closed) {
   --held_here;
 }
 
-uint64_t DescriptorCount::closings() { return descriptors.closings.total(); }
+uint64_t DescriptorCount::closings() {
+  return descriptors.closings.total() + descriptors.given_back;
+}
 
 bool DescriptorCount::await_closing(uint64_t seen) {
   constexpr std::chrono::milliseconds kPatience{200};
   constexpr std::chrono::microseconds kNap{200};
   const auto now = std::chrono::steady_clock::now;
-  descriptors.held.add(-held_here);
-  while (descriptors.held.total() > 0 && closings() == seen) {
-    if (descriptors.awaited != seen) {
+  descriptors.held_by_waiters += held_here;
+  // A thread that holds none can also wait for those that are waiting.
+  const auto stuck = [] { return held_here == 0 ? 0 : descriptors.held_by_waiters.load(); };
+  while (descriptors.held.total() > stuck() && closings() == seen) {
+    if (const uint64_t closed = descriptors.closings.total(); descriptors.awaited != closed) {
       descriptors.deadline = now() + kPatience;
-      descriptors.awaited = seen;
+      descriptors.awaited = closed;
     }
     if (now() > descriptors.deadline.load()) break;
     std::this_thread::sleep_for(kNap);
   }
-  descriptors.held.add(held_here);
+  descriptors.held_by_waiters -= held_here;
   return closings() != seen;
 }
 
@@ -87,15 +101,21 @@ Descriptor Descriptor::open(int folder, const char* path, int flags, unsigned mo
     if (file) file.count_ = std::move(count);
     return file ? 0 : -errno;
   };
-  const auto open_if_room = [&] {
-    const int result = open_once();
-    if (result != 0 || leaves_room_for_others(file.fd_)) return result;
-    close_descriptor(file.disown());
-    return -EMFILE;
-  };
-  const bool is_first_folder = (flags & O_DIRECTORY) != 0 && held_here == 0;
-  int result = is_first_folder ? patiently(open_if_room) : -EMFILE;
-  if (result == -EMFILE) result = patiently(open_once);
+  // A thread that opens a folder goes on to open more. If too many began at once, each could end up
+  // waiting for a descriptor that another holds. So while few are left, it gives its first one
+  // back.
+  constexpr int64_t kPlenty = 8192;  // With so many left, the count is not worth reading.
+  bool may_wait = (flags & O_DIRECTORY) != 0 && held_here == 0;
+  int result = 0;
+  while ((result = patiently(open_once)) == 0 && may_wait) {
+    const int64_t left = descriptor_limit() - file.fd_;  // The system gives the lowest free number.
+    const int64_t others = left > kPlenty ? 0 : descriptors.held.total() - 1;
+    if (has_room(left, others)) break;
+    close_descriptor(std::exchange(file.fd_, kNoDescriptor));
+    ++descriptors.given_back;
+    file.count_.end(false);
+    may_wait = await_room(left + others);
+  }
   errno = -result;
   return file;
 }

@@ -96,7 +96,8 @@ bool Tree::ByTurn::operator()(const Folder* left, const Folder* right) const {
 Tree::Waiting::iterator Tree::next_waiting(const Folder* open) {
   if (is_stopped()) return waiting_.end();
   if (backlog_bytes_ < kMostBacklogBytes) {
-    for (; open != nullptr && open->threads == 0; open = open->parent.get()) {
+    for (size_t up = 0; up < FolderCursor::kMostOpen && open != nullptr && open->threads == 0;
+         ++up, open = open->parent.get()) {
       if (const auto own = waiting_.find(open); own != waiting_.end()) return own;
     }
     return waiting_.begin();

@@ -47,7 +47,10 @@ describe.each(Object.entries(FACES))('%s calls', (face, { read, write, stat }) =
         const items = contents.map((data, n) => ({ path: `${n % 500}`, data }));
         await (face === 'batch'
           ? batchfs.writeBatch(items)
-          : Promise.all(items.map((item) => batchfs.writeFile(item.path, item.data))));
+          : // A longer write would be Node's.
+            Promise.all(
+              items.map(({ path, data }) => batchfs.writeFile(path, data.subarray(0, 64 << 10))),
+            ));
         await new Promise((resolve) => setTimeout(resolve, 20));
         return [contents.reduce((sum, { length }) => sum + length, 0), descriptors() - before];
       },

@@ -15,6 +15,8 @@ async function observe({ batchFs, batchfs, times }) {
     ...[batchfs, callbacks].flatMap((api) => [
       () => api.readFile('file', foreign),
       () => api.writeFile('new', 'text', foreign),
+      () => api.writeFile('new', bytes(65_537)),
+      () => api.appendFile('new', 'x'.repeat(65_537)),
       () => api.stat('file', { throwIfNoEntry: false }),
       () => api.statfs('.', foreign),
       () => api.mkdir('folder', foreign),
@@ -24,7 +26,8 @@ async function observe({ batchFs, batchfs, times }) {
     ]),
     () => callbacks.readFile(fd),
     () => callbacks.read(fd, bytes(9), 0, 0, 0),
-    () => callbacks.read(fd, bytes(1e6), 0, 1e6, 0),
+    () => callbacks.read(fd, bytes(65_537), 0, 65_537, 0),
+    () => callbacks.write(fd, bytes(65_537)),
     () => callbacks.write(fd, ''),
     () => callbacks.write(fd, 'text', 'utf8'),
     () => callbacks.writev(fd, [bytes(1e5), bytes(1e5)]),
@@ -58,7 +61,7 @@ async function observe({ batchFs, batchfs, times }) {
 
   const leftToNode = [];
   for (const call of calls) leftToNode.push(await observed(call));
-  const pooled = await observed(() => callbacks.read(fd, bytes(9), 0, 9, 1n));
+  const pooled = await observed(() => callbacks.read(fd, bytes(65_536), 0, 65_536, 1n));
   const mistaken = await observed(() => batchfs.chmod('file', 'rwx').catch(() => {}));
   debuggee.disconnect();
   await handle.close(); // It would wait for a call that had not let go.

@@ -73,12 +73,12 @@ test('calls that wait for a slot or for memory end too, as does a batch beyond t
     batchfs.configure({ slots: 64 });
     const data = Buffer.alloc(1 << 20);
     batchfs.writeBatch(times(70, (n) => ({ path: `batch${n}`, data })));
-    times(50, (n) => batchfs.writeFile(`long${n}`, data));
+    times(800, (n) => batchfs.writeFile(`long${n}`, data.subarray(0, 64 << 10)));
     times(300, (n) => batchfs.writeFile(`short${n}`, 'x'));
   });
   const sizes = fs.readdirSync(at()).map((name) => sizeOf(at(name)));
   expect([sizes.length, sizes.reduce((sum, size) => sum + size)]).toEqual([
-    420,
+    1170,
     120 * 2 ** 20 + 300,
   ]);
 });

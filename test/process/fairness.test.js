@@ -129,7 +129,7 @@ test('threads that are busy, not blocked, hold up no other call', async () => {
 
 test.each([
   ['writes of an iterable', (b, path) => b.writeFile(path, [Buffer.alloc(1e5)])],
-  ['writes', (b, path) => b.writeFile(path, Buffer.alloc(1e6))],
+  ['writes', (b, path) => b.writeFile(path, Buffer.alloc(64 << 10))],
   ['batches of large writes', (b, path) => b.writeBatch([{ path, data: Buffer.alloc(3e6) }])],
 ])('40 blocked %s hold up no other of their kind', async (_, write) => {
   const at = scratch({ fifo: FIFO });
@@ -160,14 +160,14 @@ test('many large reads on one thread each get their own bytes', async () => {
   expect(wrong).toBe(0);
 });
 
-test('large reads, large writes, copies and walks, all at once, fit in 128 descriptors', async () => {
+test('large reads, writes, copies and walks, all at once, fit in 128 descriptors', async () => {
   const at = scratch({
     large: Buffer.alloc(1_100_000),
     ...Object.fromEntries(times(5, (n) => [`tree/${n}/file`, 'x'])),
   });
   const codes = await inChild(
     async ({ batchfs: b, codeOf, times }) => {
-      const data = Buffer.alloc(1 << 20);
+      const data = Buffer.alloc(64 << 10);
       const { signal } = new AbortController();
       const calls = times(200, (n) => [
         b.readFile('large'),

@@ -36,7 +36,8 @@ async function exercise({ batchfs, fs, descriptors, sleep, sizes, verb }) {
       : {
           single: await Promise.allSettled(
             copies('single').map(({ path, data }) =>
-              batchfs.writeFile(path, data, { flush: true }),
+              // A long buffer on its own would be Node's.
+              batchfs.writeFile(path, data.length > 64 << 10 ? [data] : data, { flush: true }),
             ),
           ),
           batch: await batchfs.writeBatch(copies('batch'), options),
@@ -259,7 +260,7 @@ test('a pool that cannot be allocated rejects its calls', async () => {
       [
         batchfs.stat('.'),
         batchfs.readBatch(['a', 'b']),
-        batchfs.writeFile('x', Buffer.alloc(1e6)),
+        batchfs.writeFile('x', Buffer.alloc(6e4)),
       ].map(codeOf),
     ),
   );

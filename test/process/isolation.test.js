@@ -5,30 +5,31 @@ const { inChild } = require('../support/child.js');
 const { FIFO, numberedFiles, scratch } = require('../support/scratch.js');
 
 test.each([
-  ['writeFile', 'handle.writeFile(Buffer.alloc(500_000))'],
+  ['writeFile', 'handle.writeFile(Buffer.alloc(65_000))'],
   ['writeFile of an iterable', 'handle.writeFile([Buffer.alloc(1e5), Buffer.alloc(1e5)])'],
-  ['write', 'handle.write(Buffer.alloc(120_000))'],
+  ['write', 'handle.write(Buffer.alloc(65_000))'],
 ])("a terminated Worker's blocked %s reaches no other file", async (_, call) => {
   const sizes = await inChild(
     async ({ call, entry, fs, poolThreads, sleep, times, until }) => {
       const { Worker } = require('node:worker_threads');
       const reader = fs.openSync('fifo', fs.constants.O_RDONLY | fs.constants.O_NONBLOCK);
-      const source = `require(${JSON.stringify(entry)}).open('fifo', 'w').then((handle) => ${call})`;
+      // Half of what a FIFO holds, so that the call blocks in its middle.
+      const filler = fs.openSync('fifo', 'w');
+      fs.writeSync(filler, Buffer.alloc(32 << 10, 'x'));
+      fs.closeSync(filler);
+      const source = `require(${JSON.stringify(entry)}).open('fifo', 'w').then((handle) => {
+        ${call};
+        require('node:worker_threads').parentPort.postMessage(0);
+      })`;
       const worker = new Worker(source, { eval: true });
-      const hasBytes = () => {
-        try {
-          return fs.readSync(reader, Buffer.alloc(1)) > 0;
-        } catch {
-          return false;
-        }
-      };
-      await until(hasBytes);
-      await sleep(20);
+      await require('node:events').once(worker, 'message');
+      await sleep(50);
       await worker.terminate();
       const others = times(40, (n) => fs.openSync(`other${n}`, 'w'));
+      const isBlocked = poolThreads() > 0;
       fs.closeSync(reader); // The write now returns short.
       await until(() => poolThreads() === 0);
-      return [...new Set(others.map((fd) => fs.fstatSync(fd).size))];
+      return isBlocked && [...new Set(others.map((fd) => fs.fstatSync(fd).size))];
     },
     { call },
     { cwd: scratch({ fifo: FIFO })() },

@@ -156,7 +156,7 @@ test('50 Workers terminated in mid-batch leave no thread and no descriptor', asy
         };
         busy(() => batchfs.readBatch(Array(2000).fill('small')));
         busy(() => batchfs.readFile('large'));
-        busy(() => batchfs.writeFile('/dev/null', Buffer.alloc(1e6)));
+        busy(() => batchfs.writeFile('/dev/null', Buffer.alloc(6e4)));
         batchfs.stat('.').then(() => require('node:worker_threads').parentPort.postMessage(0));
       };
       const cycle = async (n) => {

@@ -137,9 +137,10 @@ test('a read-only folder gets its mode only after the entries that cp leaves to 
   expect([modes, textsIn(at('to/copy/locked/in'))]).toEqual([[0o555, 0o555], ['x']]);
 });
 
-test('three free descriptors serve rm and readdir of a relative path, and four serve cp', async () => {
+test('one thread needs three free descriptors for rm and readdir of a relative path, and four for cp', async () => {
   const codes = await inChild(
     async ({ batchfs, codeOf, fs }) => {
+      batchfs.configure({ threads: 1, maxThreads: 1 });
       await batchfs.stat('.');
       const taken = [];
       try {
@@ -148,21 +149,22 @@ test('three free descriptors serve rm and readdir of a relative path, and four s
         taken.splice(-3).forEach((fd) => fs.closeSync(fd));
       }
       const options = { recursive: true };
-      const codes = [
-        await codeOf(batchfs.readdir('a', options)),
-        await codeOf(batchfs.rm('a', options)),
-      ];
       fs.closeSync(taken.pop());
+      const codes = [
+        await codeOf(batchfs.cp('a', 'b', options)),
+        await codeOf(batchfs.cp('a', 'b', options)),
+      ];
+      taken.push(fs.openSync('fifo', 'r+'));
       codes.push(
-        await codeOf(batchfs.cp('b', 'c', options)),
-        await codeOf(batchfs.cp('b', 'c', options)),
+        await codeOf(batchfs.readdir('b', options)),
+        await codeOf(batchfs.rm('b', options)),
       );
       taken.forEach((fd) => fs.closeSync(fd));
       return codes;
     },
     {},
     {
-      cwd: scratch({ fifo: FIFO, ...files('a/b/c/d', 50, ''), ...files('b/c/d', 50, '') })(),
+      cwd: scratch({ fifo: FIFO, ...files('a/b/c/d', 40, ''), ...files('a/e', 10, '') })(),
       ulimit: '-n 64',
     },
   );

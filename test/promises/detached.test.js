@@ -2,7 +2,7 @@
 const { inChild } = require('../support/child.js');
 const { FIFO, pattern, scratch } = require('../support/scratch.js');
 
-const SIZE = 128 * 1024; // Twice what a FIFO holds.
+const SIZE = 32 * 1024;
 
 const CALLS = {
   writeFile: (handle, view) => handle.writeFile(view),
@@ -27,6 +27,8 @@ async function spoilWhileBlocked({ batchfs, calls, codeOf, fs, how, sleep, spoil
     const options = how === 'shrunk' ? { maxByteLength: content.length } : {};
     const view = new Uint8Array(new ArrayBuffer(content.length, options));
     view.set(content);
+    const filling = Buffer.alloc(name.startsWith('read') ? 0 : 56 << 10); // Nearly all that a FIFO holds.
+    fs.writeSync(handle.fd, filling);
     const ended = codeOf(eval(call)(handle, view));
     await sleep(10);
     eval(spoil)(view.buffer);
@@ -37,6 +39,7 @@ async function spoilWhileBlocked({ batchfs, calls, codeOf, fs, how, sleep, spoil
     if (name.startsWith('read')) {
       fs.writeSync(handle.fd, content, 0, 20_000);
     } else {
+      fs.readSync(handle.fd, filling);
       passed = Buffer.alloc(content.length);
       for (let at = 0; at < passed.length;) at += fs.readSync(handle.fd, passed.subarray(at));
     }
@@ -80,11 +83,11 @@ test('a buffer is let go when its call has ended, well or badly', async () => {
       const work = async () => {
         for (const flags of ['r', 'a']) {
           const handle = await batchfs.open('content', flags);
-          for (const call of Object.values(calls)) await codeOf(eval(call)(handle, fresh(1e5)));
+          for (const call of Object.values(calls)) await codeOf(eval(call)(handle, fresh(3e4)));
           await handle.close();
         }
         for (const path of ['new', 'missing/new', '/dev/full']) {
-          for (const size of [1e5, 2e7]) await codeOf(batchfs.writeFile(path, fresh(size)));
+          for (const size of [3e4, 2e7]) await codeOf(batchfs.writeFile(path, fresh(size)));
         }
       };
       await work();

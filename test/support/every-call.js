@@ -39,7 +39,7 @@ const onPaths = (api) => [
   () => api.truncate('copy'),
   () => api.unlink('copy'),
   () => api.rm('to', { recursive: true }),
-  () => api.writeFile('new', Buffer.alloc(1 << 20)),
+  () => api.writeFile('new', Buffer.alloc(64 << 10)),
 ];
 
 function promiseCalls() {

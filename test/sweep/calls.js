@@ -4,6 +4,8 @@ const { promisify } = require('node:util');
 
 const bytes = (size) => Buffer.alloc(size, 'Pack my box with five dozen jugs.');
 const [SMALL, MEDIUM, LARGE] = [100, 300_000, 2_200_000].map(bytes);
+/** The most that the pool writes in one call of node:fs. */
+const LONGEST_WRITE = bytes(64 << 10);
 
 const TREE = {
   small: SMALL,
@@ -34,7 +36,7 @@ const atomic = (call) => Object.assign(call, { isAtomic: true });
 const ON_PATHS = [
   (fs) => fs.access('small'),
   (fs) => fs.appendFile('small', 'more'),
-  (fs) => fs.appendFile('small', MEDIUM),
+  (fs) => fs.appendFile('small', LONGEST_WRITE),
   (fs) => fs.chmod('small', 0o600),
   (fs) => fs.chown('small', -1, -1),
   (fs) => fs.lchown('link', -1, -1),
@@ -71,7 +73,7 @@ const ON_PATHS = [
   (fs) => fs.unlink('small'),
   (fs) => fs.utimes('small', 1, 1),
   (fs) => fs.writeFile('small', 'text'),
-  (fs) => fs.writeFile('small', MEDIUM, { flush: true }),
+  (fs) => fs.writeFile('small', LONGEST_WRITE, { flush: true }),
   (fs) => fs.writeFile('small', LARGE),
 ];
 
@@ -81,7 +83,7 @@ const ON_HANDLES = [
   (file) => file.write(SMALL, 0, 50, 70).then(({ bytesWritten }) => bytesWritten),
   (file) => file.writev([SMALL, SMALL]).then(({ bytesWritten }) => bytesWritten),
   (file) => file.readFile(),
-  (file) => file.writeFile(MEDIUM),
+  (file) => file.writeFile(LONGEST_WRITE),
   (file) => file.stat(),
   (file) => file.truncate(3),
   (file) => file.sync(),
@@ -94,7 +96,7 @@ const ON_HANDLES = [
 const ON_DESCRIPTORS = [
   once((fs, fd) => fs.read(fd, Buffer.alloc(50), 0, 50, 3).then(({ buffer }) => buffer)),
   (fs, fd) => fs.write(fd, 'text').then(({ bytesWritten }) => bytesWritten),
-  (fs, fd) => fs.appendFile(fd, MEDIUM),
+  (fs, fd) => fs.appendFile(fd, LONGEST_WRITE),
   (fs, fd) => fs.fstat(fd),
   (fs, fd) => fs.fsync(fd),
 ];

@@ -31,7 +31,6 @@ bool FolderCursor::is_in_place(Level& level) const {
 }
 
 Result FolderCursor::descend(Call& call, const std::shared_ptr<Folder>& folder) {
-  constexpr size_t kMostOpen = 8;
   const bool is_root = folder->parent == nullptr;
   const Location at = is_root ? root_ : Location{last(), folder->name};
   Descriptor file =

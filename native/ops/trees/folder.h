@@ -38,6 +38,8 @@ struct Folder {
 // checks the one at work against its name, and starts again from the root if that has moved.
 class FolderCursor {
  public:
+  static constexpr size_t kMostOpen = 8;
+
   FolderCursor(Location root, std::optional<FileId>& root_id) : root_(root), root_id_(root_id) {}
 
   // Its descriptor, valid until the next call. Fails as scandir.
