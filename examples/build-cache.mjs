@@ -1,8 +1,9 @@
 // A build cache: it runs a command if its inputs are new, and otherwise restores what it made before.
+// Either way, it first deletes the output folders.
 //   node examples/build-cache.mjs --in src --in '!**/*.test.ts' --in '*.json' --out dist -- tsc
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { join } from 'node:path';
+import { join, relative, sep } from 'node:path';
 import { parseArgs } from 'node:util';
 
 import { copyMany, hashMany, mkdir, mkdtemp, rename, rm, statMany, walk } from 'batchfs';
@@ -12,25 +13,40 @@ const CACHE = 'node_modules/.cache/build-cache';
 
 const { values, positionals: command } = parseArgs({
   allowPositionals: true,
-  options: { in: { type: 'string', multiple: true }, out: { type: 'string' } },
+  options: { in: { type: 'string', multiple: true }, out: { type: 'string', multiple: true } },
 });
-const { in: patterns, out } = values;
-if (!patterns || !out || command.length === 0) {
-  console.error('Usage: build-cache.mjs --in PATTERN... --out FOLDER -- command [arguments]');
+const patterns = values.in ?? [];
+const outputs = (values.out ?? []).map((folder) => relative('.', folder));
+
+/** @param {string} path */
+const leaves = (path) => path.split(sep)[0] === '..';
+
+/** @param {string} message */
+function refuse(message) {
+  console.error(message);
   process.exit(2);
 }
 
 /**
  * To key on a whole repository, take the list from `git ls-files -z`. The `gitignore` option of `walk`
  * reads only the rules, so it would miss a tracked file that matches one.
- * @param {string[]} patterns
  */
-async function keyOf(patterns) {
-  // The order is fixed, so the same files give the same key on every machine.
+async function findInputs() {
   const inputs = await glob(patterns, { dot: true, ignore: ['**/node_modules', '.git'] });
-  if (inputs.length === 0) throw new Error(`No file matches ${patterns.join(' ')}`);
-  const digests = await hashMany(inputs);
-  const description = JSON.stringify([command, out, inputs, digests]);
+  if (inputs.length === 0) refuse(`No file matches ${patterns.join(' ')}`);
+  const doomed = inputs.find((path) => outputs.some((out) => !leaves(relative(out, path))));
+  if (doomed) refuse(`The input ${doomed} is in an output folder, which would be deleted`);
+  return inputs;
+}
+
+/**
+ * The order of the inputs is fixed, so the same files give the same key on every machine.
+ * @param {string[]} inputs
+ */
+async function keyOf(inputs) {
+  const [digests, stats] = await Promise.all([hashMany(inputs), statMany(inputs)]);
+  const executable = stats.map(({ mode }) => mode & 0o100);
+  const description = JSON.stringify([command, outputs, inputs, digests, executable]);
   return createHash('sha256').update(description).digest('hex');
 }
 
@@ -40,26 +56,29 @@ async function keyOf(patterns) {
  * @param {string} to
  */
 async function copyOutputs(from, to) {
-  const paths = await walk(from, {
-    types: ['file', 'directory', 'symlink'],
-    exclude: '**/.cache',
-    relative: true,
-  });
-  const items = ['.', ...paths].map((path) => ({ from: join(from, path), to: join(to, path) }));
+  const items = [];
+  for (const output of outputs) {
+    const paths = await walk(join(from, output), {
+      types: ['file', 'directory', 'symlink'],
+      exclude: '**/.cache',
+      relative: true,
+    });
+    for (const path of ['.', ...paths])
+      items.push({ from: join(from, output, path), to: join(to, output, path) });
+  }
   await copyMany(items, { mkdir: true, preserveTimestamps: true });
-  return paths.length;
+  return items.length;
 }
 
 /**
  * An entry gets its name only when it is whole, so a run that is killed leaves no half of one.
- * @param {string} from
  * @param {string} entry
  */
-async function save(from, entry) {
+async function save(entry) {
   await mkdir(CACHE, { recursive: true });
   const draft = await mkdtemp(join(CACHE, 'draft-'));
   try {
-    const count = await copyOutputs(from, draft);
+    const count = await copyOutputs('.', draft);
     await rename(draft, entry).catch((error) => {
       if (error.code !== 'ENOTEMPTY') throw error; // Otherwise another run has saved the same.
     });
@@ -69,17 +88,20 @@ async function save(from, entry) {
   }
 }
 
-// Old outputs go first, so that they become neither inputs nor a part of the entry.
-await rm(out, { recursive: true, force: true });
-const key = await keyOf(patterns);
-const entry = join(CACHE, key);
+if (patterns.length === 0 || outputs.length === 0 || command.length === 0)
+  refuse('Usage: build-cache.mjs --in PATTERN... --out FOLDER... -- command [arguments]');
+if (outputs.some((out) => out === '' || leaves(out)))
+  refuse('An output folder is deleted, so it must be below the working folder');
+
+const entry = join(CACHE, await keyOf(await findInputs()));
 const [saved] = await statMany([entry], { throwIfNoEntry: false });
+await Promise.all(outputs.map((out) => rm(out, { recursive: true, force: true })));
 
 if (saved) {
-  console.log(`Restored ${await copyOutputs(entry, out)} entries.`);
+  console.log(`Restored ${await copyOutputs(entry, '.')} entries.`);
 } else {
   const { status, error } = spawnSync(command[0], command.slice(1), { stdio: 'inherit' });
   if (error) throw error;
   if (status !== 0) process.exit(status ?? 1);
-  console.log(`Saved ${await save(out, entry)} entries.`);
+  console.log(`Saved ${await save(entry)} entries.`);
 }

@@ -152,7 +152,7 @@ export function drainSync<T>(
   throwIfAborted(signal);
 }
 
-const dropped = lazy(() => new FinalizationRegistry<Job<unknown>>((job) => job.stop()));
+const dropped = lazy(() => new FinalizationRegistry<Job<unknown>>((job) => void close(job)));
 
 /**
  * A paced job waits for its consumer, maybe for ever. This stops it once `owner` has been collected.

@@ -4,7 +4,7 @@
 import type { CopyItem as Step } from '../backend/contract.js';
 import { type Failure, type Job, mapParts, type Part } from '../backend/job.js';
 import { dirname, join } from '../support/builtins.js';
-import type { Path } from '../support/path-text.js';
+import { type Path, toByteText } from '../support/path-text.js';
 import { inRounds } from './outcomes.js';
 
 export interface Copy {
@@ -15,7 +15,7 @@ export interface Copy {
 const MAY_NOT_BE_NORMAL = /(?:^|\/)\.\.?(?:\/|$)|\/\/|\/$|\\/;
 
 function keyOf({ to }: Copy): string {
-  const text = to.toString();
+  const text = toByteText(to);
   return MAY_NOT_BE_NORMAL.test(text) || process.platform === 'win32' ? join(text, '.') : text;
 }
 

@@ -8,7 +8,8 @@ import { throwIfAborted, withCallerStack } from '../support/errors.js';
 import { anchored, type Path } from '../support/path-text.js';
 // prettier-ignore
 import {
-  checkBatchOptions, checkItem, checkIterable, checkMaxBytes, checkOptions, checkPathItem, fieldsOf,
+  checkBatchOptions, type CheckedOptions, checkItem, checkIterable, checkMaxBytes, checkOptions, checkPathItem,
+  fieldsOf,
 } from './list.js';
 import { blame } from './outcomes.js';
 import type { Only, PathItem, PathOf, ReadEachOptions, ReadEachResult } from './types.js';
@@ -24,8 +25,6 @@ class Source {
   count = 0;
   /** A failure is raised only after the files before it. */
   state: 'taking' | 'awaiting its list' | 'closed' | 'done' | Failure = 'taking';
-  /** Notified of each path, and of the end. */
-  readonly news = new Wakeup();
 
   private readonly room = new Wakeup();
   private readonly finished: Promise<void>;
@@ -35,6 +34,8 @@ class Source {
   constructor(
     list: Iterable<unknown> | AsyncIterable<unknown>,
     private readonly reader: Reader,
+    /** Notified of each path, and of the end. */
+    private readonly news: Wakeup,
     private readonly cwd: Path | undefined,
   ) {
     const taking = Symbol.asyncIterator in list ? this.takeAsync(list) : this.take(list);
@@ -57,7 +58,7 @@ class Source {
   close(): Promise<void> | undefined {
     const isBusy = this.state === 'awaiting its list';
     this.reader.stop();
-    this.end('closed');
+    this.state = 'closed';
     this.room.notify();
     return isBusy ? undefined : this.finished;
   }
@@ -96,19 +97,34 @@ class Source {
   }
 }
 
-async function* readInOrder(list: unknown, options: unknown): AsyncGenerator<object, void> {
-  const fields = checkOptions(options, 'readEach', OPTIONS, 'encoding');
-  const { signal, settle, cwd } = checkBatchOptions(fields);
-  const encoding = checkEncoding(fields.encoding, 'options.encoding');
-  const control = { encoding, maxBytes: checkMaxBytes(fields), signal: undefined };
-  checkIterable(list, 'items', [Symbol.iterator, Symbol.asyncIterator]);
-  throwIfAborted(signal);
+/** A function of its own, so that what the signal keeps alive is neither the iterator nor its list. */
+function stopOnAbort(signal: AbortSignal, reader: Reader, news: Wakeup): () => void {
+  return onAbort(signal, () => (reader.stop(), news.notify()));
+}
 
-  const reader = backend().readEach(control);
-  const source = new Source(list as Iterable<unknown>, reader, cwd);
-  const stopWatching = signal && onAbort(signal, () => void source.close());
+function start(list: unknown, options: unknown): [Reader, CheckedOptions] | Failure {
+  try {
+    const fields = checkOptions(options, 'readEach', OPTIONS, 'encoding');
+    const checked = checkBatchOptions(fields);
+    const encoding = checkEncoding(fields.encoding, 'options.encoding');
+    const control = { encoding, maxBytes: checkMaxBytes(fields), signal: undefined };
+    checkIterable(list, 'items', [Symbol.iterator, Symbol.asyncIterator]);
+    return [backend().readEach(control), checked];
+  } catch (error) {
+    return new Failure(error);
+  }
+}
+
+async function* readInOrder(
+  list: Iterable<unknown>,
+  started: ReturnType<typeof start>,
+): AsyncGenerator<object, void> {
+  if (started instanceof Failure) throw withCallerStack(started.error);
+  const [reader, { signal, settle, cwd }] = started;
+  const news = new Wakeup();
+  const source = new Source(signal?.aborted ? [] : list, reader, news, cwd);
+  const stopWatching = signal && stopOnAbort(signal, reader, news);
   const ready = new Array<Content | Failure | undefined>(FILES_AHEAD).fill(undefined);
-  stopWhenDropped(ready, reader); // No closure holds `ready`, so it goes with the iterator.
   try {
     for (let index = 0; ;) {
       throwIfAborted(signal);
@@ -131,7 +147,7 @@ async function* readInOrder(list: unknown, options: unknown): AsyncGenerator<obj
       } else if (source.state === 'done') {
         return;
       } else {
-        await source.news.wait();
+        await news.wait();
       }
     }
   } finally {
@@ -152,8 +168,9 @@ export function readEach<
   items: (Iterable<Item> & object) | AsyncIterable<Item>,
   options?: Only<Options, ReadEachOptions>,
 ): AsyncIterableIterator<ReadEachResult<PathOf<Item>, Options>> {
-  const source: unknown = Array.isArray(items) ? items.slice() : items;
-  return readInOrder(source, options) as AsyncIterableIterator<
-    ReadEachResult<PathOf<Item>, Options>
-  >;
+  // The reader is made now, for the working folder of this moment. It reads from the first `next`.
+  const started = start(items, options);
+  const files = readInOrder((Array.isArray(items) ? items.slice() : items) as Item[], started);
+  if (!(started instanceof Failure)) stopWhenDropped(files, started[0]);
+  return files as AsyncIterableIterator<ReadEachResult<PathOf<Item>, Options>>;
 }

@@ -26,7 +26,7 @@ batchfs serve [dir]   Serve dir over HTTP (default: the current folder)
   --etag content      Make ETags from the files' bytes, not from their times
   --confine           Serve nothing that a link leads to outside dir
   --header <header>   Add 'Name: value' to every response; repeatable
-  --grace <time>      How long a stop waits for responses (default: 10s)
+  --grace <time>      How long a stop waits for responses, in ms or as text (default: 10s)
 
   -h, --help          Print this
   -v, --version       Print the version of batchfs

@@ -178,6 +178,7 @@ describe.each(['hashMany', 'hashManySync'])('%s', (name) => {
     expect(await hash(items, { cwd, gitBlob: true })).toEqual(
       parts.flatMap((part) => git(['--stdin'], part)),
     );
+    expect(await hash([{ path: '.', length: 0 }], { cwd })).toEqual([sha256('')]);
     await expect(hash([{ path: 'content', length: -1 }], { cwd })).rejects.toThrow(
       /"paths\[0]\.length"/,
     );

@@ -140,6 +140,34 @@ describe.each([
     expect(snapshot(at())).toEqual(before);
   });
 
+  test('a folder that exists gets the new mode only with force', async () => {
+    const at = scratch({ 'open/file': 'x', closed: FOLDER });
+    fs.chmodSync(at('open'), 0o555);
+    fs.chmodSync(at('closed'), 0o700);
+    const modes = [];
+    for (const force of [false, true]) {
+      await copyMany(pairs(['open', 'closed'], ['open/file', 'closed/file']), { cwd: at(), force });
+      modes.push(fs.statSync(at('closed')).mode & 0o777);
+    }
+    for (const name of ['open', 'closed']) fs.chmodSync(at(name), 0o755);
+    expect(modes).toEqual([0o700, 0o555]);
+  });
+
+  test('folders whose names are not UTF-8 are told apart', async () => {
+    const at = scratch({ 'from/file': 'x' });
+    fs.chmodSync(at('from'), 0o555);
+    const bytes = (name) => Buffer.from(at(name), 'latin1');
+    const names = ['\xe8', '\xe9'];
+    await copyMany(
+      names.flatMap((name) =>
+        pairs([at('from'), bytes(name)], [at('from/file'), bytes(`${name}/file`)]),
+      ),
+    );
+    const modes = names.map((name) => fs.statSync(bytes(name)).mode & 0o777);
+    for (const name of [...names, 'from']) fs.chmodSync(bytes(name), 0o755);
+    expect(modes).toEqual([0o555, 0o555]);
+  });
+
   test('items with the same `to` are applied in order', async () => {
     const at = scratch(Object.fromEntries(times(60, (n) => [n, `${n}`])));
     await copyMany(times(60, (n) => ({ from: at(n), to: at(`${n % 2 ? './' : ''}to${n % 3}`) })));

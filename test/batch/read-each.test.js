@@ -1,6 +1,7 @@
 const { setTimeout: sleep } = require('node:timers/promises');
 
 const { poolStatus, readEach } = require('../..');
+const { inChild } = require('../support/child.js');
 const { numberedFiles, pattern, scratch, times } = require('../support/scratch.js');
 
 async function collect(iterable, into = []) {
@@ -88,4 +89,47 @@ test('an abort ends the loop with an AbortError', async () => {
   await files.next();
   controller.abort();
   await expect(files.next()).rejects.toMatchObject({ name: 'AbortError' });
+});
+
+test('an abort ends the loop while its source waits for the next path', async () => {
+  const source = async function* () {
+    yield __filename;
+    await new Promise(() => {});
+  };
+  const controller = new AbortController();
+  const files = readEach(source(), { signal: controller.signal });
+  await files.next();
+  const next = files.next();
+  await sleep(10);
+  controller.abort();
+  await expect(next).rejects.toMatchObject({ name: 'AbortError' });
+});
+
+test('more loops over async sources than there are slots leave room for the calls in them', async () => {
+  const ended = await inChild(async ({ batchfs, entry, times }) => {
+    batchfs.configure({ slots: 64 });
+    const source = async function* () {
+      yield* [entry, entry];
+    };
+    const loop = async () => {
+      for await (const { path } of batchfs.readEach(source())) await batchfs.stat(path);
+    };
+    return (await Promise.all(times(100, loop))).length;
+  });
+  expect(ended).toBe(100);
+});
+
+test('reads in the working folder of its call, and only once the loop begins', async () => {
+  const data = await inChild(
+    async ({ batchfs, fs, sleep }) => {
+      const files = batchfs.readEach(['file'], 'utf8');
+      await sleep(20);
+      fs.writeFileSync('file', 'new');
+      process.chdir('other');
+      return (await files.next()).value.data;
+    },
+    {},
+    { cwd: scratch({ file: 'old', 'other/file': 'other' })() },
+  );
+  expect(data).toBe('new');
 });

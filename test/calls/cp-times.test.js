@@ -3,7 +3,8 @@ const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 
 const batchfs = require('../..');
-const { linkTo, scratch } = require('../support/scratch.js');
+const { inChild } = require('../support/child.js');
+const { FOLDER, linkTo, scratch } = require('../support/scratch.js');
 
 const TREE = {
   'from/file': 'x',
@@ -57,3 +58,27 @@ test.each([
     expect(await copied(batchfs, call)).toEqual(await copied(fs.promises, call));
   },
 );
+
+test('cp keeps times in a folder that may be written to but not read', async () => {
+  const at = scratch({ 'from/file': 'x', out: FOLDER });
+  fs.chmodSync(at('out'), 0o777);
+  fs.utimesSync(at('from'), 5, 5);
+  const [theirs, ours] = await inChild(
+    async ({ batchfs, fs }) => {
+      await batchfs.stat('.');
+      if (process.getuid() === 0) process.setuid(65534);
+      const kept = [];
+      for (const api of [fs.promises, batchfs]) {
+        const to = `out/${kept.length}`;
+        fs.mkdirSync(to, 0o300);
+        await api.cp('from', to, { recursive: true, preserveTimestamps: true });
+        kept.push(fs.statSync(to).mtimeMs === 5000);
+        fs.chmodSync(to, 0o700);
+      }
+      return kept;
+    },
+    {},
+    { cwd: at() },
+  );
+  expect(ours).toBe(theirs);
+});

@@ -90,6 +90,15 @@ test.each(['SIGINT', 'SIGTERM'])(
   },
 );
 
+test('serve tells its operator, and not the client, the cause of a 500', async () => {
+  const server = start([CLI, 'serve', scratch({ loop: linkTo('loop') })(), '-p', '0']);
+  const [, port] = /:(\d+)\/\n/.exec(await once(server.stdout, 'data'));
+  const { status, body } = await fetchRaw(port, '/loop');
+  server.kill();
+  expect([status, body]).toEqual([500, expect.not.stringContaining('ELOOP')]);
+  expect((await server.ended).stderr).toMatch(/^batchfs: GET \/loop failed: "ELOOP: .*loop'"\n$/);
+});
+
 test('--version prints the version', async () => {
   expect((await runNode([CLI, '--version'])).stdout).toBe(
     `${require('../../package.json').version}\n`,

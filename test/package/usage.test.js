@@ -1,4 +1,5 @@
 // What the docs and the examples show, against the installed package.
+const { spawnSync } = require('node:child_process');
 const { once } = require('node:events');
 const fs = require('node:fs');
 const { basename } = require('node:path');
@@ -87,18 +88,28 @@ describe('the example', () => {
     ];
     const run = () =>
       sh([process.execPath, `${cwd}/build-cache.mjs`, ...flags], { cwd: at() }).stdout;
-    expect(run()).toBe('built\nSaved 3 entries.\n');
+    expect(run()).toBe('built\nSaved 4 entries.\n');
     fs.writeFileSync(at('src/a.js'), 'two');
-    expect(run()).toBe('built\nSaved 3 entries.\n');
+    expect(run()).toBe('built\nSaved 4 entries.\n');
 
     fs.writeFileSync(at('src/a.js'), 'one');
     fs.writeFileSync(at('src/a.test.js'), 'changed');
     fs.writeFileSync(at('dist/stale'), '');
-    expect(run()).toBe('Restored 3 entries.\n');
+    expect(run()).toBe('Restored 4 entries.\n');
     expect(fs.readdirSync(at('dist'))).toEqual(['a.js', 'empty', 'link']);
     expect(fs.readlinkSync(at('dist/link'))).toBe('a.js');
     expect(fs.readFileSync(at('dist/a.js'), 'utf8')).toBe('one');
     expect(fs.statSync(at('dist/a.js'))).toMatchObject({ mode: 0o100755, mtimeMs: 1_000_000 });
+
+    fs.chmodSync(at('src/a.js'), 0o755);
+    expect(run()).toBe('built\nSaved 4 entries.\n');
+  });
+
+  test.each(['src', '.', '..'])('build-cache.mjs refuses to delete %s as an output', (out) => {
+    const at = scratch({ 'project/src/a.js': 'one' });
+    const args = [`${cwd}/build-cache.mjs`, '--in', 'src', '--out', out, '--', 'true'];
+    expect(spawnSync(process.execPath, args, { cwd: at('project') }).status).toBe(2);
+    expect(fs.existsSync(at('project/src/a.js'))).toBe(true);
   });
 
   test('serve.mjs serves an asset, a page and its route', async () => {

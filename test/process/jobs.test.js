@@ -97,6 +97,23 @@ test('a dropped readEach keeps no process alive, and ends', async () => {
   expect(before).toBeGreaterThan(0);
 });
 
+test('a dropped readEach lets go of its walk, though its signal lives on', async () => {
+  const before = await inChild(
+    async ({ batchfs, until, wide }) => {
+      const { signal } = (globalThis.controller = new AbortController());
+      const drop = () =>
+        batchfs.readEach(batchfs.walkEach(wide, { followSymlinks: true }), { signal }).next();
+      await drop();
+      const { inFlight } = batchfs.poolStatus();
+      await until(() => (global.gc(), batchfs.poolStatus().inFlight === 0));
+      return inFlight;
+    },
+    { wide },
+    { flags: ['--expose-gc'] },
+  );
+  expect(before).toBeGreaterThan(0);
+});
+
 test('a synchronous twin that a timeout cuts off is freed', async () => {
   const outcomes = await inChild(
     async ({ batchfs, descriptors, times, until, wide }) => {

@@ -25,6 +25,7 @@ export abstract class JobRequest<T> extends Request implements Job<T> {
     private readonly manner: Manner,
   ) {
     super(count);
+    if (manner === 'paced') pacedJobs++;
   }
 
   /** The row is valid only meanwhile. */
@@ -37,7 +38,6 @@ export abstract class JobRequest<T> extends Request implements Job<T> {
   protected abstract conclude(result: Result | undefined, failure: Failure | undefined): void;
 
   begin(): this {
-    if (this.manner === 'paced') pacedJobs++;
     submit(this, this.manner === 'sync');
     return this;
   }
@@ -51,7 +51,7 @@ export abstract class JobRequest<T> extends Request implements Job<T> {
 
   stop(): void {
     const { slot, state } = this;
-    if (state === State.New || state === State.Ended) return this.mailbox.end();
+    if (state === State.Ended) return this.mailbox.end();
     if (slot === undefined || (state !== State.Here && !this.waitsForThreads))
       return pool().abandon(this);
     slot.cancel();

@@ -1,5 +1,6 @@
 // Reading many files: as a batch whose small results share blocks, or paced by a consumer.
 import { addon } from '../../area/addon.js';
+import { State } from '../../area/request.js';
 import type { Result } from '../../area/result.js';
 import { counters } from '../../area/settings.js';
 import { packPaths, type Slot } from '../../area/slot.js';
@@ -92,8 +93,8 @@ export class PacedReader extends JobRequest<Content> implements Reader {
   add(paths: Path[]): void {
     for (const path of paths) this.paths[this.added++ % FILES_AHEAD] = path;
     // It begins with its first files, because it keeps the process alive until it has a result.
-    if (this.added === paths.length) this.begin();
-    else if (this.slot) this.started(this.slot);
+    if (this.state === State.New) this.begin();
+    else if (this.slot?.isCancelled === false) this.started(this.slot);
   }
 
   advance(front: number): void {

@@ -47,8 +47,10 @@ class EntryCopy {
   *run(stage: CopyItem['stage']): Steps<void> {
     const { io, from, own, mode } = this;
     if (stage === 'filled') {
-      const hasMode = !own.isDirectory() || (mode & OWNER_BITS) === OWNER_BITS;
-      if (!hasMode && (yield* this.old()).isDirectory()) yield* io.chmod(this.to, mode);
+      if (!own.isDirectory() || (mode & OWNER_BITS) === OWNER_BITS) return;
+      const made = yield* this.old();
+      const isOurs = (Number(made.mode) & 0o777) === ((mode & 0o777) | OWNER_BITS);
+      if (made.isDirectory() && isOurs) yield* io.chmod(this.to, mode);
     } else if (own.isDirectory()) {
       yield* this.copyFolder(stage === 'whole' ? mode : mode | OWNER_BITS);
     } else if (own.isSymbolicLink()) {
@@ -114,7 +116,7 @@ class EntryCopy {
       yield* this.io.unlink(this.to);
       yield* make(this.to);
     }
-    yield* this.io.chmod(this.to, mode);
+    if (!old || this.control.force) yield* this.io.chmod(this.to, mode);
   }
 }
 

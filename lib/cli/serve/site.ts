@@ -40,6 +40,11 @@ function logWhenOver({ method, url }: IncomingMessage, res: ServerResponse): voi
   });
 }
 
+/** The client is told no cause. The message is quoted, since it may hold a name from the URL. */
+function reportFailure({ method, url }: IncomingMessage, error: unknown): void {
+  console.error(`batchfs: ${method} ${url} failed: ${JSON.stringify((error as Error).message)}`);
+}
+
 function siteOf({ folder, options, isImmutable }: Flags): Site {
   // By the file and not by the URL, so that the page of a single-page app is never taken for an asset.
   const setHeaders = (res: ServerResponse, path: string): void => {
@@ -78,6 +83,7 @@ export function siteListener(flags: Flags): RequestListener {
 
   async function fail(req: IncomingMessage, res: ServerResponse, error: unknown): Promise<void> {
     const status = (res.statusCode = statusOf(error));
+    if (status >= 500) reportFailure(req, error);
     forgetFile(res, status, cacheControl);
     if (status === 404) await sendNotFoundPage(req, res, errors).catch(ignore);
     if (!res.headersSent) res.end(errorPage(res, status));

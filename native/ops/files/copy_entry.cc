@@ -114,7 +114,7 @@ class EntryCopy {
     if (result == -EEXIST) {
       platform::Status old;
       if ((result = look(to_, false, old)) != 0) return result;
-      if (S_ISDIR(old.mode) && !is_same(own_, old)) return set_mode(mode);
+      if (S_ISDIR(old.mode) && !is_same(own_, old)) return has(kForce) ? set_mode(mode) : 0;
       if ((result = check_replaceable(old)) != 0) return result;
       result = attempt([&] { return unlinkat(to_.folder, to_.path, 0); });
       if (result == 0) result = make(to_);
@@ -122,12 +122,14 @@ class EntryCopy {
     return result == 0 ? set_mode(mode) : result;
   }
 
-  // The first step may have failed, and then something else may have the name.
+  // The first step may have failed or left an old folder alone, so this looks for what it makes.
   Result finish_folder() {
     if (!S_ISDIR(own_.mode) || (own_.mode & S_IRWXU) == S_IRWXU) return 0;
     platform::Status made;
     if (const Result error = look(to_, false, made)) return error;
-    return S_ISDIR(made.mode) ? set_mode(own_.mode & 07777U) : 0;
+    const bool is_ours =
+        S_ISDIR(made.mode) && (made.mode & 0777U) == ((own_.mode & 0777U) | S_IRWXU);
+    return is_ours ? set_mode(own_.mode & 07777U) : 0;
   }
 
   Result set_mode(mode_t mode) {

@@ -34,7 +34,8 @@ Result hash_content(Call& call, Hasher& hasher, int fd, Extent extent) {
   std::array<char, size_t{64} * 1024> chunk;
   for (size_t total = 0;;) {
     const size_t wanted = std::min(chunk.size(), extent.length - total);
-    const Result count = read_some(call, fd, chunk.data(), wanted, advanced(start, total));
+    const Result count =
+        wanted == 0 ? 0 : read_some(call, fd, chunk.data(), wanted, advanced(start, total));
     if (count < 0) return count;
     hasher.update({chunk.data(), static_cast<size_t>(count)});
     total += count;

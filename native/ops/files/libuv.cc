@@ -24,6 +24,11 @@ Result set_times_as_node(Call& call, int fd, double accessed, double modified) {
   return through_libuv(call, "utime", uv_fs_futime, fd, accessed, modified);
 }
 
+Result set_times_as_node(Call& call, const std::string& path, double accessed, double modified) {
+  return through_libuv(call, "utime", uv_fs_utime, call.whole(path.c_str()).c_str(), accessed,
+                       modified);
+}
+
 // In seconds.
 Result ops::utimes(Call& call, double accessed, double modified, bool follow) {
   if (call.fd != kNoDescriptor) {

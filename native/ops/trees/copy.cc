@@ -110,8 +110,9 @@ class Copier {
       };
       if (const Result error = call.attempt("stat", look)) return naming(call, pair.source, error);
       const Descriptor folder = Descriptor::open(pair.to.folder, pair.to.path, kListingFlags);
-      const Result error =
-          folder ? set_times(call, folder.get(), status, mode.has_value()) : call.fail("utime");
+      // A folder that we may write to but not read cannot be opened, so it goes by its name.
+      const Result error = folder ? set_times(call, folder.get(), status, mode.has_value())
+                                  : set_times(call, pair.dest, status, mode.has_value());
       if (error != 0) return naming(call, pair.dest, error);
     }
     const auto change = [&] { return fchmodat(pair.to.folder, pair.to.path, *mode, 0); };
@@ -123,7 +124,8 @@ class Copier {
     return path.empty() ? root : root.append("/").append(path);
   }
 
-  Result set_times(Call& call, int fd, const platform::Status& status,
+  template <typename File>
+  Result set_times(Call& call, const File& file, const platform::Status& status,
                    bool is_in_new_folder) const {
     const auto seconds = [&](const platform::Instant& time) {
       const auto whole = static_cast<double>(time.seconds);
@@ -131,7 +133,7 @@ class Copier {
       if (is_in_new_folder && has(kExactInNewFolders)) return whole + nanoseconds / 1e9;
       return std::floor(whole * 1e3 + nanoseconds / 1e6 + 0.5) / 1e3;
     };
-    return set_times_as_node(call, fd, seconds(status.accessed), seconds(status.modified));
+    return set_times_as_node(call, file, seconds(status.accessed), seconds(status.modified));
   }
 
   Result copy_file(Call& call, const Pair& pair) const {
