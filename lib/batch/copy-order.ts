@@ -3,7 +3,7 @@
 // has a second step at the end, which gives it its mode.
 import type { CopyItem as Step } from '../backend/contract.js';
 import { type Failure, type Job, mapParts, type Part } from '../backend/job.js';
-import { dirname, join } from '../support/builtins.js';
+import { dirname, join, sep } from '../support/builtins.js';
 import { type Path, toByteText } from '../support/path-text.js';
 import { inRounds } from './outcomes.js';
 
@@ -16,7 +16,7 @@ const MAY_NOT_BE_NORMAL = /(?:^|\/)\.\.?(?:\/|$)|\/\/|\/$|\\/;
 
 function keyOf({ to }: Copy): string {
   const text = toByteText(to);
-  return MAY_NOT_BE_NORMAL.test(text) || process.platform === 'win32' ? join(text, '.') : text;
+  return MAY_NOT_BE_NORMAL.test(text) || sep !== '/' ? join(text, '.') : text;
 }
 
 /** The steps, and for each of those at the end the item that it finishes. */

@@ -1,4 +1,4 @@
-// Tells a walk which folders to enter by itself. This decides speed and never a result: the search
+// Tells a walk which folders to enter by itself. This decides only the speed, as long as names are UTF-8: the search
 // asks picomatch about each folder, and lists a wanted one that the walk has passed by. So whatever
 // `walk` cannot spell errs on the side of passing by.
 import { expandBraces } from '../support/braces.js';

@@ -4,6 +4,7 @@ import { givenFs, givenPromises, realFs } from './modules.js';
 
 export const { BATCHFS_BACKEND, BATCHFS_THREADS } = process.env;
 export const { platform } = process;
+export const { node: nodeVersion, uv: uvVersion } = process.versions;
 /** Gives one of the objects through which Node reaches C++. */
 export const processBinding = Reflect.get(process, 'binding') as (name: string) => object;
 // eslint-disable-next-line @typescript-eslint/unbound-method -- it is given its `this`

@@ -1,7 +1,8 @@
 // How the running Node copies, where its releases differ.
+import { uvVersion } from './at-load.js';
 import { textOf } from './own.js';
 
-const [uvMajor, uvMinor] = process.versions.uv.split('.').map(Number);
+const [uvMajor, uvMinor] = uvVersion.split('.').map(Number);
 
 /** From version 1.49, libuv gives a copy the source's owner where the process may. */
 export const copiesKeepOwner: boolean = uvMajor > 1 || uvMinor >= 49;

@@ -2,6 +2,7 @@
 import type { Stats } from 'node:fs';
 
 import { Buffer } from '../support/builtins.js';
+import { platform } from './at-load.js';
 import { textOf } from './own.js';
 import { isTested } from './versions.js';
 
@@ -27,7 +28,7 @@ function fingerprintOf(text: string): string {
 
 /** CI compares on Linux alone. On macOS, Node's glob ignores case. */
 const running =
-  isTested && process.platform === 'linux'
+  isTested && platform === 'linux'
     ? COMPARED.get(
         fingerprintOf(textOf('internal/fs/glob') + textOf('internal/deps/minimatch/index')),
       )

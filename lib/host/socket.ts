@@ -12,26 +12,27 @@ interface SocketInsides extends Socket {
   _unrefTimer(): void;
 }
 
-/** The methods that a body's bytes pass through, each with the module of Node's that defines it. */
-type Methods = Readonly<Record<string, string>>;
-const HTTP = '_http_outgoing';
+/** The methods that a body's bytes pass through, each with the modules of Node's that may define it. */
+type Methods = Readonly<Record<string, string[]>>;
+const HTTP = ['_http_outgoing', 'internal/http/outgoing'];
 const OF_RESPONSE: Methods = { write: HTTP, end: HTTP, _send: HTTP, _writeRaw: HTTP };
 const OF_SOCKET: Methods = {
-  write: 'internal/streams/writable',
-  _write: 'net',
-  _writev: 'net',
-  _writeGeneric: 'net',
+  write: ['internal/streams/writable'],
+  _write: ['net'],
+  _writev: ['net'],
+  _writeGeneric: ['net'],
 };
 
 const moduleTexts = lazy(() => binding<Record<string, string>>('natives'));
 const verdicts = new WeakMap<object, boolean>();
 
 /** By its source, since a prototype may have been patched before we were loaded. */
-function isDefinedIn(module: string, method: unknown): boolean {
+function isDefinedIn(modules: string[], method: unknown): boolean {
   if (typeof method !== 'function') return false;
   let verdict = verdicts.get(method);
   if (verdict === undefined) {
-    verdict = moduleTexts()[module]?.includes(Function.prototype.toString.call(method)) ?? false;
+    const source = Function.prototype.toString.call(method);
+    verdict = modules.some((name) => moduleTexts()[name]?.includes(source));
     verdicts.set(method, verdict);
   }
   return verdict;

@@ -1,5 +1,7 @@
 // Where Node's versions differ in a way that nothing at hand reveals.
-const [major, minor] = process.versions.node.split('.').map(Number);
+import { nodeVersion } from './at-load.js';
+
+const [major, minor] = nodeVersion.split('.').map(Number);
 
 const isFrom = (since: number, dot: number): boolean =>
   major > since || (major === since && minor >= dot);

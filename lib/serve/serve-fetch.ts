@@ -24,7 +24,7 @@ import {
   SITE_OPTIONS,
 } from './decision/options.js';
 import { errorPage, forgetFile, redirectPage, refuseMethod } from './decision/pages.js';
-import { NEVER_ENCODED_FOR_FETCH, partsOfUrl, Spelling } from './decision/spelling.js';
+import { RESERVED, partsOfUrl, Spelling } from './decision/spelling.js';
 import { folderLocation, targetOfUrl } from './decision/target.js';
 
 export interface ServeFetchOptions extends ServeStaticOptions<Headers> {
@@ -127,7 +127,7 @@ async function serve(
 /** Serves the files under `root`. It rejects for a failure of the server's own, such as an I/O error. */
 export function serveFetch(root: string | URL, options?: ServeFetchOptions): FetchHandler {
   const usual = resolveSite(root, options);
-  const site = { ...usual, spelling: new Spelling(usual.root, NEVER_ENCODED_FOR_FETCH) };
+  const site = { ...usual, spelling: new Spelling(usual.root, RESERVED) };
   const prefix = resolvePrefix(options?.prefix ?? '');
   warnOfUnknown({ ...options }, 'serveFetch', [...SITE_OPTIONS, 'prefix']);
   return async function serveFetch(request, init) {

@@ -259,3 +259,12 @@ describe('a huge ignore file', () => {
     await expect(walk(at('in'), OPTIONS)).rejects.toMatchObject(failure);
   });
 });
+
+test('a repository whose HEAD is a link to an unborn branch has its rules', async () => {
+  const at = scratch({ '.gitignore': '.env\n', 'sub/.env': '', 'sub/a': '' });
+  git(at(), 'init', '--quiet');
+  fs.rmSync(at('.git/HEAD'));
+  fs.symlinkSync('refs/heads/unborn', at('.git/HEAD'));
+  expect(String(git(at('sub'), 'ls-files', '--others', '--exclude-standard'))).toBe('a\n');
+  expect(await walk(at('sub'), { gitignore: true, relative: true })).toEqual(['a']);
+});

@@ -1,6 +1,7 @@
 const { once } = require('node:events');
 const fs = require('node:fs');
 const { buffer } = require('node:stream/consumers');
+const { setTimeout: sleep } = require('node:timers/promises');
 
 const { runNode, start } = require('../support/child.js');
 const { fetchRaw, listen, open } = require('../support/http.js');
@@ -44,6 +45,7 @@ test.each([
   [['serve', '--header', 'X-A: b\n'], 'not "X-A: b\\n"'],
   [['serve', '--header', 'X-A=b'], "--header must be 'Name: value'"],
   [['serve', '--header', 'Content-Length: 1'], 'cannot set Content-Length'],
+  [['serve', '--header', 'Trailer: X'], 'cannot set Trailer'],
   [['serve', '--immutable', '*.{js'], 'braces are closed'],
   [['serve', '--immutable', '/assets/**'], 'below the root'],
   [['serve', '--immutable', 'lib'], "such as 'assets/**'"],
@@ -97,6 +99,17 @@ test('serve tells its operator, and not the client, the cause of a 500', async (
   server.kill();
   expect([status, body]).toEqual([500, expect.not.stringContaining('ELOOP')]);
   expect((await server.ended).stderr).toMatch(/^batchfs: GET \/loop failed: "ELOOP: .*loop'"\n$/);
+});
+
+test('serve stops though it is hashing a long file', async () => {
+  const at = scratch({ long: '' });
+  fs.truncateSync(at('long'), 2 ** 40);
+  const server = start([CLI, 'serve', at(), '-p', '0', '--etag', 'content', '--grace', '50ms']);
+  const [, port] = /:(\d+)\/\n/.exec(await once(server.stdout, 'data'));
+  const asking = fetchRaw(port, '/long').catch(({ code }) => code);
+  await sleep(200);
+  server.kill();
+  expect([(await server.ended).status, await asking]).toEqual([0, 'ECONNRESET']);
 });
 
 test('--version prints the version', async () => {

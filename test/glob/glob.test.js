@@ -75,6 +75,19 @@ describe.each(Object.entries(FORMS))('%s', (_, find) => {
     expect(await find(at('b'), itself)).toEqual(['.']);
   });
 
+  test('shares the surprises that the docs list about parentheses and wildcards above cwd', async () => {
+    const odd = scratch(empty('app/x', 'ui/x', 'app/(group)/y'));
+    for (const [pattern, expected] of [
+      ['../*/x', ['../ui/x']],
+      ['(group)/*', []],
+      [`${tinyglobby.escapePath('(group)')}/*`, ['(group)/y']],
+    ]) {
+      const options = { cwd: odd('app') };
+      const results = [await find(pattern, options), tinyglobby.globSync(pattern, options)];
+      expect(results).toEqual([expected, expected]);
+    }
+  });
+
   test('logs the patterns with debug', async () => {
     const log = jest.spyOn(console, 'log').mockImplementation(() => {});
     await find(['./m/', '!x'], { cwd: at(), debug: true });

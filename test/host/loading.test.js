@@ -88,6 +88,7 @@ const UPHEAVALS = {
   'the working folder changes': `process.chdir('/')`,
   'descriptors run out': `batchfs.poolStatus(); try { for (;;) fs.openSync('/'); } catch {}`,
   'node:vm is stubbed': `require('vm').compileFunction = () => { throw 1; }`,
+  'process.versions is stubbed': `Object.defineProperty(process, 'versions', { value: {} })`,
   'BATCHFS_BACKEND is set': `process.env.BATCHFS_BACKEND = 'node'`,
   ...(process.getuid() === 0 && {
     'privileges are dropped': `batchfs.poolStatus(); fs.chmodSync('package', 0); process.setuid(65534)`,

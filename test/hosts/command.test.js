@@ -76,6 +76,15 @@ describe.each([
     expect((await child.ended).stdout).toBe('\n');
   });
 
+  test('a preload that touches process.stdout leaves the command a blocking pipe', async () => {
+    const env = { NODE_OPTIONS: `--require ${script('process.stdout.isTTY')}` };
+    const toSlowReader = ['sh', '-c', '"$@" head -c 1000000 /dev/zero | (sleep 0.5; wc -c)', '-'];
+    expect(await outcome([...toSlowReader, ...run], { env })).toMatchObject({
+      stdout: '1000000\n',
+      stderr: '',
+    });
+  });
+
   // Node changes these as it starts, before any code of ours runs. The docs list them.
   test('descriptor 3 is closed, and `nohup` holds only after `run`', async () => {
     const stdio = ['ignore', 'pipe', 'pipe', 'pipe'];

@@ -173,3 +173,16 @@ describe('it falls back, with one warning that says what to do,', () => {
       'did not load',
     ));
 });
+
+test('the newest Node sends a long body past its streams too', () => {
+  const source = `const server = require('http').createServer((req, res) => {
+      res.on('finish', () => console.log(req.socket.bytesWritten < 500_000));
+      require('${ROOT}/dist/serve/index.js')('.')(req, res);
+    }).listen(0, '127.0.0.1', async () => {
+      await (await fetch('http://127.0.0.1:' + server.address().port + '/long')).arrayBuffer();
+      server.close();
+    })`;
+  const cwd = scratch({ long: Buffer.alloc(1e6) })();
+  const node = `${__dirname}/node_modules/node26/bin/node`;
+  expect(sh([node, '-e', source], { cwd }).stdout).toBe('true\n');
+});

@@ -3,7 +3,7 @@ const { createHash } = require('node:crypto');
 const fs = require('node:fs');
 
 const { bytesOf, closeAsset, openAsset } = require('../support/asset.js');
-const { inChild } = require('../support/child.js');
+const { inChild, startBody } = require('../support/child.js');
 const { FIFO, FOLDER, pattern, scratch, times } = require('../support/scratch.js');
 
 const MIB = 1024 * 1024;
@@ -160,4 +160,19 @@ test('on a Node whose OpenSSL the pool does not use, the digests are the same', 
     { cwd: at(), flags: ['--require', at('later.js')] },
   );
   expect(digests).toEqual([sha256(files.small), sha256(files.large)]);
+});
+
+test('more long files than there are threads hold up no short one', async () => {
+  const at = scratch({ short: 'x', ...Object.fromEntries(times(12, (n) => [n, ''])) });
+  times(12, (n) => fs.truncateSync(at(n), 2 ** 36));
+  const body = async ({ batchfs, sleep, support, times }) => {
+    batchfs.configure({ threads: 2, maxThreads: 8 });
+    const digestOf = (name) =>
+      require(support).openAsset(`${process.cwd()}/${name}`, undefined, { digest: true });
+    times(12, digestOf);
+    await sleep(200);
+    process.exit((await digestOf('short')).digest ? 3 : 1);
+  };
+  const { status } = await startBody(body, { support }, { cwd: at(), timeout: 10_000 }).ended;
+  expect(status).toBe(3);
 });

@@ -13,15 +13,7 @@ const { at, differences, REQUESTS } = require('../support/site.js');
 const { serveFetch, serveStatic } = load('../../dist/serve/index.js');
 
 /** serveStatic answers these as serve-static does. A router would take them for other paths. */
-const SECOND_SPELLINGS = [
-  '/dir%2f',
-  '//dir',
-  '///dir/',
-  '/%2eenv',
-  '/..%2fsecret',
-  '/..%5csecret',
-  '/a%40b%23c.txt',
-];
+const SECOND_SPELLINGS = ['/dir%2f', '//dir', '///dir/', '/%2eenv', '/..%2fsecret', '/..%5csecret'];
 
 const get = (serve, path, init) => serve(new Request(`http://localhost${path}`, init));
 

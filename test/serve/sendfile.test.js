@@ -5,6 +5,7 @@ const http = require('node:http');
 const http2 = require('node:http2');
 const https = require('node:https');
 const net = require('node:net');
+const { createInterface } = require('node:readline');
 const { buffer } = require('node:stream/consumers');
 
 const { sendFile, serveStatic } = require('../../dist/serve/index.js');
@@ -63,7 +64,33 @@ test('serveStatic sends a long body past Node, over TCP and over a Unix socket',
   }
 });
 
-test('so does sendFile, which resolves at the end and rejects for a client that leaves', async () => {
+test('a response finishes though its client closes at once and the event loop is busy', async () => {
+  const server = start(
+    [
+      '-e',
+      `const serve = require(${JSON.stringify(require.resolve('../../dist/serve/index.js'))})('.');
+    setInterval(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5), 1);
+    require('http').createServer((req, res) => {
+      res.on('close', () => console.log(res.writableFinished));
+      serve(req, res);
+    }).listen(0, '127.0.0.1', function () { console.log(this.address().port) })`,
+    ],
+    { cwd: scratch({ file: Buffer.alloc(400_000, 'x') })() },
+  );
+  const lines = createInterface({ input: server.stdout })[Symbol.asyncIterator]();
+  const port = Number((await lines.next()).value);
+  const finished = new Set();
+  for (let round = 0; round < 20; round++) {
+    const response = await open(port, '/file', { agent: false });
+    await buffer(response);
+    response.socket.destroy();
+    finished.add((await lines.next()).value);
+  }
+  server.kill();
+  expect([...finished]).toEqual(['true']);
+});
+
+test('sendFile sends past Node too, and resolves at the end and rejects for a client that leaves', async () => {
   const outcomes = [];
   const { listener, ended } = watched(undefined, (req, res) =>
     outcomes.push(

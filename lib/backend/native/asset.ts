@@ -1,9 +1,11 @@
 import { addon } from '../../area/addon.js';
+import { pool } from '../../area/pool.js';
 import type { Result } from '../../area/result.js';
 import { statsAt } from '../../host/classes.js';
 import { CallerBytes } from '../../support/arguments.js';
 import { Buffer } from '../../support/builtins.js';
 import { lazy } from '../../support/lazy.js';
+import { Limiter } from '../../support/limiter.js';
 import { ask } from '../../support/reply.js';
 import { rootPrefix } from '../confine.js';
 import { type Asset, type AssetChecks, CHUNK_BYTES, type Prefetch } from '../contract.js';
@@ -37,6 +39,16 @@ function decodeAsset(result: Result, prefetch: Prefetch): Asset {
 
 const algorithm = lazy(() => addon().findHash(DIGEST_ALGORITHM) ?? NOT_ON_POOL);
 
+/** Hashing a file of this size keeps a thread for so long that others must not queue behind it. */
+const LONG_BYTES = 16 * 1024 * 1024;
+const longHashes = new Limiter(1, () => pool().maxThreads >> 2);
+
+function hashInTurn(asset: Asset): Promise<string> {
+  return asset.stats.size < LONG_BYTES
+    ? hashOnPool(asset)
+    : longHashes.run(() => hashOnPool(asset));
+}
+
 function hashOnPool(asset: Asset): Promise<string> {
   if (algorithm() === NOT_ON_POOL) return hashInChunks(asset);
   const { stats, content } = asset;
@@ -59,6 +71,6 @@ function open(path: string, prefetch: Prefetch, root: string | undefined): Promi
 export function openAsset(path: string, prefetch: Prefetch, checks?: AssetChecks): Promise<Asset> {
   const opening = open(path, prefetch, checks?.root);
   return checks?.digest
-    ? withDigest(opening, (stats) => identityOf(stats, path), hashOnPool)
+    ? withDigest(opening, (stats) => identityOf(stats, path), hashInTurn)
     : opening;
 }

@@ -2,7 +2,7 @@
 // `folder` is what precedes a name there, and all text has a letter for each byte.
 import { systemError } from '../../host/system-error.js';
 import { dirname, getSystemErrorMap, isAbsolute, sep } from '../../support/builtins.js';
-import { codeOf } from '../../support/errors.js';
+import { codeOf, ignore } from '../../support/errors.js';
 import { Matcher } from '../../support/matcher.js';
 import { fromByteText } from '../../support/path-text.js';
 import { compile, type Pattern } from '../../support/pattern.js';
@@ -54,7 +54,10 @@ export class GitFiles {
     if (!(yield* this.exists(dotGit))) return undefined;
     const own = folderNamedIn(yield* this.read(dotGit), 'gitdir: ', folder) ?? dotGit + sep;
     const head = `${own}HEAD`;
-    if (!(yield* this.exists(head)) || !VALID_HEAD.test(yield* this.read(head))) return undefined;
+    // HEAD may be a link to a branch that has no file of its own.
+    const isLink = (yield* catching(this.files.stat(head, false), ignore))?.isSymbolicLink();
+    if (!isLink && !((yield* this.exists(head)) && VALID_HEAD.test(yield* this.read(head))))
+      return undefined;
     const shared = folderNamedIn(yield* this.read(`${own}commondir`), '', own) ?? own;
     for (const name of ['objects', 'refs'])
       if (!(yield* this.exists(shared + name + sep))) return undefined;

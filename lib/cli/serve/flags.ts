@@ -32,7 +32,7 @@ export interface Flags {
 }
 
 /** One fixed value of these would garble most responses. */
-const FRAMING_HEADERS = ['content-length', 'content-range', 'transfer-encoding'];
+const FRAMING_HEADERS = ['content-length', 'content-range', 'trailer', 'transfer-encoding'];
 
 /** The text is quoted with escapes, so that a line break in it shows. */
 function refusal(flag: string, expected: string, text: string): UserError {

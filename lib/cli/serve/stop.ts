@@ -3,6 +3,7 @@ import { Server as NetServer, type Socket } from 'node:net';
 
 /** A timer that is set for longer fires at once. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const LAST_WORK_MS = 100;
 
 /**
  * The first signal gives responses in flight `graceMs` to finish, and a second one ends them. Not
@@ -33,5 +34,7 @@ export function stopOnSignals(server: Server, graceMs: number): void {
     setTimeout(stop, Math.min(graceMs, LONGEST_TIMER_MS)).unref();
     for (const socket of unfinished.keys()) closeIfDone(socket);
   };
+  // A long file may still be being hashed for a client that has left.
+  server.on('close', () => setTimeout(() => process.exit(), LAST_WORK_MS).unref());
   process.on('SIGINT', stop).on('SIGTERM', stop);
 }

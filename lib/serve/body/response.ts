@@ -71,7 +71,6 @@ class Transfer {
         this.write(chunk);
         while (this.state === 'full' && !this.isOver) await this.news.wait();
         if (this.usesSendfile) await this.sendWhileRoom();
-        if (pump.isDone && !this.isOver) return void res.end();
       }
     } catch (error) {
       if (res.headersSent || error instanceof IncompleteBody) return cutOff(req, res);
@@ -99,13 +98,17 @@ class Transfer {
     else if ((this.res.write(chunk) as unknown) !== false) this.onRoom();
   }
 
-  /** After any error, Node gets the rest of the body, and so meets and reports that error itself. */
+  /**
+   * The last byte is left to Node: a client that has them all may close before we hear of it, and
+   * the response would then never finish. After any error Node gets the rest, and meets that itself.
+   */
   private async sendWhileRoom(): Promise<void> {
     const { res, pump } = this;
     let count: number | undefined = SENDFILE_BYTES;
-    while (count === SENDFILE_BYTES && !pump.isDone && !this.isOver) {
+    while (count === SENDFILE_BYTES && pump.bytesLeft > 1 && !this.isOver) {
       const fd = descriptorOf(res);
-      count = fd === undefined ? undefined : await pump.sendTo(fd, SENDFILE_BYTES);
+      const length = Math.min(SENDFILE_BYTES, pump.bytesLeft - 1);
+      count = fd === undefined ? undefined : await pump.sendTo(fd, length);
       if (count) noteActivity(this.socket!);
     }
     this.usesSendfile = count !== undefined;

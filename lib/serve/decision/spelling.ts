@@ -7,8 +7,8 @@ import { ignore } from '../../support/errors.js';
 
 /** The separators, and what no client has a reason to encode (RFC 3986's "unreserved"). */
 const NEVER_ENCODED = /[/\\\w.~-]/;
-/** Those, and what a router that uses `decodeURI` leaves encoded although it may stand bare. */
-export const NEVER_ENCODED_FOR_FETCH: RegExp = /[/\\\w.~$&+,:;=@-]/;
+/** What may stand bare in a path, and is left encoded by a router that uses `decodeURI`. */
+export const RESERVED: RegExp = /[$&+,:;=@]/;
 
 const URL_PARTS = /^(?:[a-z][\w+.-]*:\/\/[^/\\?#]*)?([^?#]*)([^#]*)/i;
 
@@ -28,10 +28,14 @@ function encodesAny(pathname: string, letters: RegExp): boolean {
   return escapes.some((escape) => letters.test(decodeURIComponent(escape)));
 }
 
-/** Whether a router and a file system agree on which path this URL has. */
-export function hasOneReading(url: string, neverEncoded: RegExp = NEVER_ENCODED): boolean {
+/**
+ * Whether a router and a file system agree on which path this URL has. `bareInFolders` spares a
+ * file's own name, since guards are on folders and links are often made with `encodeURIComponent`.
+ */
+export function hasOneReading(url: string, bareInFolders?: RegExp): boolean {
   const { pathname } = partsOfUrl(url);
-  return isCanonical(pathname) && !encodesAny(pathname, neverEncoded);
+  if (!isCanonical(pathname) || encodesAny(pathname, NEVER_ENCODED)) return false;
+  return !bareInFolders || !encodesAny(pathname.slice(0, pathname.lastIndexOf('/')), bareInFolders);
 }
 
 const swapCase = (name: string): string =>
@@ -68,14 +72,14 @@ export class Spelling {
 
   constructor(
     private readonly root: string,
-    private readonly neverEncoded: RegExp = NEVER_ENCODED,
+    private readonly bareInFolders?: RegExp,
   ) {}
 
   /** A mount point or a rewrite may have changed `originalUrl` since a guard saw it. */
   allows(url: string, originalUrl: string = url): boolean {
     return (
-      hasOneReading(url, this.neverEncoded) &&
-      (originalUrl === url || hasOneReading(originalUrl, this.neverEncoded))
+      hasOneReading(url, this.bareInFolders) &&
+      (originalUrl === url || hasOneReading(originalUrl, this.bareInFolders))
     );
   }
 

@@ -105,7 +105,11 @@ std::optional<std::string> GitFiles::find_excludes(const std::string& folder) co
   const std::string dot_git = folder + ".git";
   if (!exists(dot_git)) return std::nullopt;
   const std::string own = folder_named_in(read(dot_git), "gitdir: ", folder, dot_git + '/');
-  if (!exists(own + "HEAD") || !is_valid_head(read(own + "HEAD"))) return std::nullopt;
+  // HEAD may be a link to a branch that has no file of its own.
+  const std::string head = own + "HEAD";
+  struct stat status;
+  const bool is_link = look_at(head, AT_SYMLINK_NOFOLLOW, status) == 0 && S_ISLNK(status.st_mode);
+  if (!is_link && (!exists(head) || !is_valid_head(read(head)))) return std::nullopt;
   const std::string shared = folder_named_in(read(own + "commondir"), "", own, own);
   if (!exists(shared + "objects/") || !exists(shared + "refs/")) return std::nullopt;
   return shared + "info/exclude";
