@@ -1,21 +1,20 @@
-const project = (displayName, setup, testMatch) => ({
+const project = (displayName, setup, folders, leftOut = []) => ({
   displayName,
   roots: ['<rootDir>/test'],
-  testMatch: testMatch.map((folder) => `<rootDir>/test/${folder}/*.test.js`),
-  testPathIgnorePatterns: ['package', 'hosts', 'sweep'].map(
-    (folder) => `<rootDir>/test/${folder}/`,
-  ),
+  testMatch: folders.map((folder) => `<rootDir>/test/${folder}/*.test.js`),
+  testPathIgnorePatterns: leftOut.map((folder) => `<rootDir>/test/${folder}/`),
   modulePathIgnorePatterns: ['<rootDir>/test/hosts/'],
   setupFiles: [`<rootDir>/test/support/${setup}.js`],
   transform: {},
 });
 
+// `npm test` runs the first two projects, and `npm run test:endurance` the others.
 module.exports = {
   testTimeout: 60_000,
-  maxWorkers: 2,
   projects: [
-    project('native', 'use-native', ['**']),
-    project('node back end', 'use-node', ['batch', 'glob', 'serve']),
-    project('one page, one thread', 'use-tiny-area', ['batch']),
+    project('native', 'use-native', ['**'], ['endurance', 'native', 'hosts', 'package', 'sweep']),
+    project('fallback', 'use-node', ['batch', 'glob', 'serve']),
+    project('endurance', 'use-native', ['endurance', 'native']),
+    project('one-page', 'use-tiny-area', ['batch']),
   ],
 };

@@ -6,7 +6,6 @@ const { testAgainstNode } = require('../support/twins.js');
 
 const TREE = {
   file: 'line one\nline two\nline three\n',
-  large: pattern(2_500_000),
   'dir/sub/x': 'x',
   'dir/up': linkTo('..'),
   'dir/twisted': linkTo('up/dir/sub/../sub'),
@@ -148,7 +147,6 @@ testAgainstNode(
     ...ANY_DESCRIPTOR.map(on('file', 'r')),
     ...ANY_DESCRIPTOR.map(on('file', 'a')),
     ...ANY_DESCRIPTOR.map(on('dir', 'r')),
-    ...LARGE.map(on('large', 'r+')),
     ...[...ANY_DESCRIPTOR, (api, fd) => api.close(fd)].map((use) =>
       titled(`no descriptor: ${use}`, async (api) => {
         const outcomes = [];
@@ -173,3 +171,4 @@ testAgainstNode(
   ],
   CALLBACKS,
 );
+testAgainstNode({ large: pattern(2_500_000) }, LARGE.map(on('large', 'r+')), CALLBACKS);

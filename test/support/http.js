@@ -1,6 +1,5 @@
 const { once } = require('node:events');
 const http = require('node:http');
-const { buffer } = require('node:stream/consumers');
 
 const servers = [];
 afterEach(() =>
@@ -33,7 +32,7 @@ async function fetchRaw(port, path, options) {
   return {
     status: response.statusCode,
     headers,
-    body: (await buffer(response)).toString('latin1'),
+    body: Buffer.concat(await response.toArray()).toString('latin1'),
   };
 }
 
