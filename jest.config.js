@@ -1,8 +1,9 @@
+const testsIn = (folder) => `**/test/${folder}/*.test.js`;
+
 const project = (displayName, setup, folders, leftOut = []) => ({
   displayName,
   roots: ['<rootDir>/test'],
-  testMatch: folders.map((folder) => `<rootDir>/test/${folder}/*.test.js`),
-  testPathIgnorePatterns: leftOut.map((folder) => `<rootDir>/test/${folder}/`),
+  testMatch: [...folders.map(testsIn), ...leftOut.map((folder) => `!${testsIn(folder)}`)],
   modulePathIgnorePatterns: ['<rootDir>/test/hosts/'],
   setupFiles: [`<rootDir>/test/support/${setup}.js`],
   transform: {},
