@@ -86,7 +86,7 @@ export interface WalkOptions {
 }
 
 /** A path, or an entry that `walk` gives with its stats. */
-export type PathItem = PathLike | { path: PathLike; stats?: unknown };
+export type PathItem = PathLike | { path: PathLike; stats?: unknown; fd?: undefined };
 export type PathOf<Item> = Item extends { path: infer Path } ? Path : Item;
 export type HashItem = PathItem | ({ path: PathLike } & Pick<Range, 'position' | 'length'>);
 

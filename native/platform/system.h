@@ -51,8 +51,8 @@ struct Instant {
 
 // In the order of fs.Stats' constructor.
 struct Status {
-  uint64_t dev, mode, nlink, uid, gid, rdev, blksize, ino, size, blocks;
-  Instant accessed, modified, changed, born;
+  uint64_t dev{}, mode{}, nlink{}, uid{}, gid{}, rdev{}, blksize{}, ino{}, size{}, blocks{};
+  Instant accessed{}, modified{}, changed{}, born{};
 };
 
 int status_at(int folder, const char* path, bool follow, Status& status);

@@ -41,16 +41,16 @@ test.each([false, true])(
 );
 
 slow.test.each([
-  ['readFile', (b) => b.readFile('large')],
-  ['a batch of one file', (b) => b.readBatch(['large'])],
-  ['a batch of many', (b) => b.readBatch(Array(500).fill('small'))],
-  ['a tree', (b) => b.cp('tree', 'copy', { recursive: true })],
-])('on a mount that stalls, %s takes at most half of the threads', async (_, call) => {
+  ['readFile', 'read', (b) => b.readFile('large')],
+  ['a batch of one file', 'pread', (b) => b.readBatch(['large'])],
+  ['a batch of many', 'pread', (b) => b.readBatch(Array(500).fill('small'))],
+  ['a tree', IS_PORTABLE ? 'read' : 'copy', (b) => b.cp('tree', 'copy', { recursive: true })],
+])('on a mount that stalls, %s takes at most half of the threads', async (_, syscall, call) => {
   const stalled = await inChild(
-    async ({ batchfs, call, fs, inject, sleep, stopInjecting }) => {
+    async ({ batchfs, call, fs, inject, sleep, stopInjecting, syscall }) => {
       batchfs.configure({ threads: 2, maxThreads: 8 });
       fs.truncateSync('large', 2e8);
-      inject(`${/cp/.test(call) ? 'copy' : /Batch/.test(call) ? 'pread' : 'read'} 0 late 100000`);
+      inject(`${syscall} 0 late 100000`);
       eval(call)(batchfs);
       await sleep(200);
       await batchfs.stat('/');
@@ -60,7 +60,7 @@ slow.test.each([
       );
       process.kill(process.pid, 'SIGKILL');
     },
-    { call: String(call) },
+    { call: String(call), syscall },
     {
       cwd: scratch({
         large: '',
@@ -176,11 +176,11 @@ test('a tree that is deeper than any path is refused, within a few descriptors',
   const codes = await inChild(
     async ({ batchfs, codeOf, fs }) => {
       const top = process.cwd();
-      fs.mkdirSync(`fits/${'d/'.repeat(1000)}`, { recursive: true });
-      for (let depth = 0; depth < 2200; depth++) process.chdir((fs.mkdirSync('d'), 'd'));
+      fs.mkdirSync(`fits/${'deep/'.repeat(700)}`, { recursive: true });
+      for (let depth = 0; depth < 900; depth++) process.chdir((fs.mkdirSync('deep'), 'deep'));
       process.chdir(top);
       return Promise.all(
-        ['fits', 'd'].map((path) => codeOf(batchfs.rm(path, { recursive: true }))),
+        ['fits', 'deep'].map((path) => codeOf(batchfs.rm(path, { recursive: true }))),
       );
     },
     {},

@@ -52,7 +52,7 @@ function bundleAndRun(entry, format, options) {
   });
   expect(warnings).toEqual([]);
   if (!options.external) fs.rmSync(at('node_modules'), { recursive: true });
-  return runNode([outfile], { cwd: at(), env: { BATCHFS_BACKEND: '' } });
+  return runNode([outfile], { cwd: at(), env: { BATCHFS_BACKEND: '', BATCHFS_PREBUILD: '' } });
 }
 
 test.each([

@@ -113,7 +113,7 @@ test('calls go to node:fs if the package is deleted before the addon is loaded',
   const source = `const batchfs = require('./package/dist');
     require('fs').rmSync('package', { recursive: true });
     Promise.all([batchfs.stat('/'), batchfs.statMany(['/'])]).then(() => console.log(batchfs.poolStatus().backend))`;
-  const options = { cwd: copyOfPackage()(), env: { BATCHFS_BACKEND: '' } };
+  const options = { cwd: copyOfPackage()(), env: { BATCHFS_BACKEND: '', BATCHFS_PREBUILD: '' } };
   expect((await runNode(['-e', source], options)).stdout).toBe('node\n');
 });
 

@@ -17,6 +17,9 @@ namespace batchfs {
 
 // These are libuv's, and so Node's.
 Result set_times_as_node(Call& call, int, double, double) { return call.fail("utime", ENOSYS); }
+Result set_times_as_node(Call& call, const std::string&, double, double) {
+  return call.fail("utime", ENOSYS);
+}
 Result ops::copy_file(Call& call, int) { return call.fail("copyfile", ENOSYS); }
 Result ops::utimes(Call& call, double, double, bool) { return call.fail("utime", ENOSYS); }
 

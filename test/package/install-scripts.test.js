@@ -5,6 +5,7 @@ const { install, mainJob, NATIVE, NO_PREBUILD_FITS } = require('./consumer.js');
 
 const { TARBALL } = process.env;
 const WITH_SCRIPTS = ['--ignore-scripts=false'];
+const QUICKLY = { CXXFLAGS: '-O0' };
 
 const wasCompiled = (at) => fs.existsSync(at('node_modules/batchfs/build/Release/batchfs.node'));
 
@@ -15,7 +16,7 @@ describe('from the tarball, with scripts', () => {
   });
 
   test('where none fits, the addon is compiled', () => {
-    const at = install([TARBALL, ...WITH_SCRIPTS], NO_PREBUILD_FITS);
+    const at = install([TARBALL, ...WITH_SCRIPTS], { ...NO_PREBUILD_FITS, ...QUICKLY });
     expect([mainJob(at, undefined, NO_PREBUILD_FITS), wasCompiled(at)]).toEqual([NATIVE, true]);
   });
 
@@ -32,5 +33,5 @@ describe('from the tarball, with scripts', () => {
 });
 
 test('from a git URL, the last commit runs natively', () => {
-  expect(mainJob(install([`git+file://${ROOT}`, ...WITH_SCRIPTS]))).toEqual(NATIVE);
+  expect(mainJob(install([`git+file://${ROOT}`, ...WITH_SCRIPTS], QUICKLY))).toEqual(NATIVE);
 });
