@@ -8,8 +8,8 @@ const { fixture } = require('../harness/fixtures.js');
 const { brief, median } = require('../harness/numbers.js');
 const { root, RUNTIMES } = require('../harness/setup.js');
 
-/** Every name, kind, mode and byte, and each file's time to the second. */
-const DIGEST = `cd "$0" && { find . -printf '%p %y %m %l\\n' | sort; find . -type f -printf '%p %Ts\\n' | sort;
+/** Every name, kind, mode and byte, and each file's time. */
+const DIGEST = `cd "$0" && { find . -printf '%p %y %m %l\\n' | sort; find . -type f -printf '%p %T@\\n' | sort;
   find . -type f -print0 | sort -z | xargs -0 cat; } | cksum`;
 
 /** A contender gives `[ms, result]`. Node's own start is left out of the time. */
@@ -51,6 +51,8 @@ function globbing({ folder, count }, trials) {
 /** `source` copies `from` to `to`. */
 function copying(what, source, { folder: from, count }, trials) {
   const to = `${from}-copy`;
+  // Node's `cp` rounds times and `cp -a` does not, so the two agree only on round ones.
+  execFileSync('find', [from, '-type', 'f', '-exec', 'touch', '-d', '@1700000000.5', '{}', '+']);
   const cp = () => {
     const start = performance.now();
     execFileSync('cp', ['-a', from, to]);

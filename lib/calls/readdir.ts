@@ -4,7 +4,7 @@ import { originOf, request } from '../backend/native/request.js';
 import { runTree } from '../backend/native/tree.js';
 import { direntOf } from '../host/classes.js';
 import { systemError } from '../host/system-error.js';
-import { isTested } from '../host/versions.js';
+import { isTested, walksInOneTrip } from '../host/versions.js';
 import { checkPath } from '../support/arguments.js';
 import { checkBoolean } from '../support/checks.js';
 import { ignore } from '../support/errors.js';
@@ -81,7 +81,7 @@ export function readdir(ask: AskNode, order: Order | undefined): Handler {
     const path = checkPath(given);
     if (checkBoolean(fields.recursive, 'recursive', false)) {
       const isPlain = typeof path === 'string' && format === 'utf8' && !path.includes('..');
-      return isTested && order && isPlain
+      return isTested && !walksInOneTrip && order && isPlain
         ? forward(readTree(path, withTypes, order, ask), reply)
         : FOR_NODE;
     }

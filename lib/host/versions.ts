@@ -9,8 +9,8 @@ const isFrom = (since: number, dot: number): boolean =>
 /** The majors that CI runs. On any other, nothing is taken on trust that no probe has shown. */
 export const isTested: boolean = [20, 22, 24, 26].includes(major);
 
-/** Recursive readdir goes level by level, and always follows links to folders. */
-export const walksBreadthFirst: boolean = isFrom(26, 9);
+/** Node runs a recursive readdir in one trip itself, which the pool does not beat. */
+export const walksInOneTrip: boolean = isFrom(26, 9);
 
 /** In a folder that cp has made, a link to `..`, `.` or `x/` gets a target that ends in a slash. */
 export const keepsSlashInCopiedLinks: boolean = isFrom(26, 9);

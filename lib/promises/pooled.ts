@@ -3,7 +3,6 @@ import type { AskNode, Delegating, Handler } from '../calls/handler.js';
 import { PATH_CALLS } from '../calls/paths.js';
 import { cp, globEach, readdir, rm } from '../calls/trees.js';
 import type { AnyFunction } from '../host/modules.js';
-import { walksBreadthFirst } from '../host/versions.js';
 import { promising } from './reply.js';
 
 type Content = typeof import('./content.js');
@@ -15,7 +14,7 @@ const HANDLERS: Partial<Record<string, Handler>> = PATH_CALLS;
 const LOADED_LATER: Partial<Record<string, Delegating>> = {
   appendFile: () => content().appendFile,
   cp,
-  readdir: (ask) => readdir(ask, walksBreadthFirst ? 'levels' : 'stack'),
+  readdir: (ask) => readdir(ask, 'stack'),
   readFile: () => content().readFile,
   rm,
   writeFile: () => content().writeFile,

@@ -1,5 +1,6 @@
 // A throw on the way to Node would take as long as the call itself.
 const { inChild } = require('../support/child.js');
+const { POOLS_RECURSIVE_READDIR } = require('../support/kit.js');
 const { scratch } = require('../support/scratch.js');
 
 /** For each call: the requests that it made of the pool, and the exceptions that it caused. */
@@ -74,4 +75,16 @@ test('a valid call that is left to Node gets there without an exception', async 
   expect(leftToNode).toEqual(leftToNode.map(([call]) => [call, 0, 0]));
   expect(pooled.slice(1)).toEqual([1, 0]);
   expect(mistaken[2]).toBeGreaterThan(0);
+});
+
+test('a recursive readdir is left to a Node that runs it in one trip', async () => {
+  const requests = await inChild(
+    async ({ batchfs }) => {
+      await batchfs.readdir('.', { recursive: true });
+      return batchfs.poolStatus().submitted;
+    },
+    {},
+    { cwd: scratch({ 'folder/file': '' })() },
+  );
+  expect(requests).toBe(POOLS_RECURSIVE_READDIR ? 1 : 0);
 });

@@ -108,9 +108,9 @@ test('calls of several steps, and those that start late, keep the folder of thei
   const tree = { 'tree/sub/file': 'x', 'doomed/sub/file': 'x' };
   const [here, there] = [scratch({ ...tree, 'tree/mine': '' }), scratch(tree)];
   const results = await inChild(
-    ({ batchfs: b, there }) => {
+    ({ batchfs: b, listTree, there }) => {
       const calls = [
-        b.readdir('tree', { recursive: true }),
+        listTree('tree'),
         b.mkdir('a/b', { recursive: true }),
         b.cp('tree', 'copy', { recursive: true }),
         b.rm('doomed', { recursive: true }),

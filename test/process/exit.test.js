@@ -146,10 +146,10 @@ test('a write to a pipe that has room goes out', async () => {
 
 slow.test('no read of a stalled disk is waited for', () =>
   exitAfter(
-    async ({ batchfs: b, sleep }) => {
+    async ({ batchfs: b, listTree, sleep }) => {
       b.readFile('file');
       b.readBatch(['file']);
-      b.readdir('.', { recursive: true });
+      listTree('.');
       await sleep(30);
     },
     { file: 'x' },

@@ -139,7 +139,7 @@ test('a read-only folder gets its mode only after the entries that cp leaves to 
 
 test('one thread needs three free descriptors for rm and readdir of a relative path, and four for cp', async () => {
   const codes = await inChild(
-    async ({ batchfs, codeOf, fs }) => {
+    async ({ batchfs, codeOf, fs, listTree }) => {
       batchfs.configure({ threads: 1, maxThreads: 1 });
       await batchfs.stat('.');
       const taken = [];
@@ -156,7 +156,7 @@ test('one thread needs three free descriptors for rm and readdir of a relative p
       ];
       taken.push(fs.openSync('fifo', 'r+'));
       codes.push(
-        await codeOf(batchfs.readdir('b', options)),
+        await codeOf(listTree('b')),
         await codeOf(batchfs.rm('b', options)),
       );
       taken.forEach((fd) => fs.closeSync(fd));

@@ -2,6 +2,7 @@
 const { promisify } = require('node:util');
 
 const b = require('../..');
+const { listTree } = require('./kit.js');
 
 const TREE = {
   file: 'text',
@@ -46,7 +47,7 @@ function promiseCalls() {
   let handle;
   return [
     ...onPaths(b),
-    () => b.readdir('.', { recursive: true }),
+    () => listTree('.'),
     () => b.writeFile('new', ['a', 'b']),
     async () => (handle = await b.open('file', 'r+')),
     ...['read', 'readFile', 'stat', 'truncate', 'sync', 'datasync'].map(

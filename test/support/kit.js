@@ -7,6 +7,8 @@ const { setTimeout: sleep } = require('node:timers/promises');
 const batchfs = require('../..');
 
 const DISPLACED = Symbol.for('batchfs.displaced');
+const POOLS_RECURSIVE_READDIR =
+  process.versions.node.localeCompare('26.9', 'en', { numeric: true }) < 0;
 
 const threadNames = () =>
   fs.readdirSync('/proc/self/task').map((tid) => {
@@ -25,6 +27,11 @@ const kit = {
   entry: require.resolve('../..'),
   everyCall: (fs) => require('./every-call.js').prepare(fs),
   batchFs: () => require('../../dist/fs.js'),
+  /** Lists a tree on the pool: by `walk` on a Node that gets every recursive `readdir`. */
+  listTree: (path) =>
+    POOLS_RECURSIVE_READDIR
+      ? batchfs.readdir(path, { recursive: true })
+      : batchfs.walk(path, { relative: true, types: ['file', 'directory'] }),
   busyFor(ms) {
     for (const end = performance.now() + ms; performance.now() < end;);
   },
@@ -78,4 +85,4 @@ async function main(body, input) {
   console.log(JSON.stringify({ result: await body({ ...kit, ...input }) }));
 }
 
-module.exports = { ...kit, main };
+module.exports = { ...kit, main, POOLS_RECURSIVE_READDIR };
