@@ -155,10 +155,7 @@ test('one thread needs three free descriptors for rm and readdir of a relative p
         await codeOf(batchfs.cp('a', 'b', options)),
       ];
       taken.push(fs.openSync('fifo', 'r+'));
-      codes.push(
-        await codeOf(listTree('b')),
-        await codeOf(batchfs.rm('b', options)),
-      );
+      codes.push(await codeOf(listTree('b')), await codeOf(batchfs.rm('b', options)));
       taken.forEach((fd) => fs.closeSync(fd));
       return codes;
     },

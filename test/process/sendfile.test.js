@@ -64,6 +64,20 @@ testSendfile('a connection that sendfile keeps busy is not idle', async () => {
   expect(length).toBe(HUGE_BYTES);
 });
 
+testSendfile('fake timers stall no download', async () => {
+  const length = await inChild(
+    async ({ downloads }) => {
+      const { ask, lengthOf, serveHere } = require(downloads);
+      const { port } = await serveHere();
+      globalThis.setTimeout = require('node:timers').setTimeout = () => {};
+      return await lengthOf(await ask(port, '/huge'));
+    },
+    input,
+    steered(),
+  );
+  expect(length).toBe(HUGE_BYTES);
+});
+
 testSendfile("no byte reaches the connection that gets a closed socket's number", async () => {
   const seen = await inChild(
     async ({ batchfs, downloads, fs, times, until }) => {

@@ -2,6 +2,7 @@
 import { Buffer } from 'node:buffer';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import * as timers from 'node:timers';
 
 import { type Asset, CHUNK_BYTES } from '../../backend/contract.js';
 import { descriptorOf, isBare, noteActivity } from '../../host/socket.js';
@@ -14,11 +15,15 @@ import { onSocketClose } from './socket.js';
 
 /** The most for one sendfile, so that an abort or an exit is noticed soon. */
 const SENDFILE_BYTES = 4 * 1024 * 1024;
-/**
- * Node still writes a chunk of this size before each run of sendfile. The first carries the head and
- * waits for the response's turn. The others have Node, and no thread, wait for a full socket.
- */
+/** Node still writes the first bytes, which carry the head and wait for the response's turn. */
+const OPENING_BYTES = 512;
+/** Between two runs of sendfile, a chunk of this size has Node, and no thread, wait for a full socket. */
 const PACING_BYTES = 16 * 1024;
+/** A socket that has just taken this much has enough to send for a millisecond. */
+const LONG_RUN_BYTES = 1024 * 1024;
+
+// Taken now, before fake timers replace it.
+const { setTimeout } = timers;
 
 /** So that a response that lacks bytes never looks complete. HTTP/2 needs an error to say so. */
 export function cutOff(req: IncomingMessage, res: ServerResponse): void {
@@ -42,6 +47,7 @@ class Transfer {
   /** See `isPlain`. Each chunk is then waited for, even if the socket has room for more. */
   private readonly isPlain: boolean;
   private usesSendfile: boolean;
+  private isOpening = true;
   private reused: Buffer | undefined;
   private state: 'ready' | 'full' | 'closed' = 'ready';
   private readonly news = new Wakeup();
@@ -87,12 +93,13 @@ class Transfer {
   }
 
   private nextChunk(): Promise<Buffer> {
-    if (this.usesSendfile) return this.pump.next(PACING_BYTES);
+    if (this.usesSendfile) return this.pump.next(this.isOpening ? OPENING_BYTES : PACING_BYTES);
     if (this.isPlain && !isQueued(this.res)) this.reused ??= borrowChunk();
     return this.pump.next(chunkBytesFor(this.res), this.reused);
   }
 
   private write(chunk: Buffer): void {
+    this.isOpening = false;
     this.state = 'full';
     if (this.isPlain) this.res.write(chunk, this.onRoom);
     else if ((this.res.write(chunk) as unknown) !== false) this.onRoom();
@@ -112,6 +119,10 @@ class Transfer {
       if (count) noteActivity(this.socket!);
     }
     this.usesSendfile = count !== undefined;
+    // Without a pause, a fast client has always made a little room again. Node would then never
+    // wait, and the rest would go in thousands of short runs.
+    if ((count ?? 0) >= LONG_RUN_BYTES && pump.bytesLeft > PACING_BYTES)
+      await new Promise((resolve) => setTimeout(resolve, 1));
   }
 
   private readonly onRoom = (): void => {
