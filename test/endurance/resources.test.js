@@ -176,11 +176,11 @@ test('a tree that is deeper than any path is refused, within a few descriptors',
   const codes = await inChild(
     async ({ batchfs, codeOf, fs }) => {
       const top = process.cwd();
-      fs.mkdirSync(`fits/${'deep/'.repeat(700)}`, { recursive: true });
-      for (let depth = 0; depth < 900; depth++) process.chdir((fs.mkdirSync('deep'), 'deep'));
+      fs.mkdirSync(`fits/${'d/'.repeat(1000)}`, { recursive: true });
+      for (let depth = 0; depth < 2200; depth++) process.chdir((fs.mkdirSync('d'), 'd'));
       process.chdir(top);
       return Promise.all(
-        ['fits', 'deep'].map((path) => codeOf(batchfs.rm(path, { recursive: true }))),
+        ['fits', 'd'].map((path) => codeOf(batchfs.rm(path, { recursive: true }))),
       );
     },
     {},
