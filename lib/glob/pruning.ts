@@ -1,6 +1,6 @@
-// Tells a walk which folders to enter by itself. This decides only the speed, as long as names are UTF-8: the search
-// asks picomatch about each folder, and lists a wanted one that the walk has passed by. So whatever
-// `walk` cannot spell errs on the side of passing by.
+// Tells a walk which folders to enter by itself. As long as names are UTF-8, this decides only the
+// speed: the search asks picomatch about each folder, and lists a wanted one that the walk has passed
+// by. So whatever `walk` cannot spell errs on the side of passing by.
 import { expandBraces } from '../support/braces.js';
 import type { Outline } from '../support/outline.js';
 import type { Glob } from './glob.js';
