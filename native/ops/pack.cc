@@ -6,6 +6,8 @@ namespace batchfs {
 namespace {
 
 constexpr size_t kMostPackBytes = size_t{1} << 31U;
+// glibc may keep a shorter block in a heap.
+constexpr size_t kOwnMappingBytes = size_t{32} * 1024 * 1024;
 
 size_t with_gap(size_t size) { return (size + 7) / 8 * 8; }
 
@@ -55,19 +57,20 @@ char* Pack::reserve(size_t size) {
   if (needed <= block_.size()) return block_.data() + used_;
   // Growing may copy, so guess that the rest are like the items so far. Untouched pages are free.
   const uint64_t guess = needed * count_ / (turn_ + 1);
-  const size_t capacity =
-      std::min(guess + guess / 8, needed + std::max(needed / 2, kMostAheadBytes));
+  size_t capacity = std::min(guess + guess / 8, needed + std::max(needed / 2, kMostAheadBytes));
+  const bool is_long = capacity >= 2 * kHugePageBytes;
+  if (is_long) capacity = std::max(capacity, kOwnMappingBytes);
   // malloc's long blocks start 16 bytes into a page, where AMD's cores copy pages at a third of
   // their speed.
   void* aligned = nullptr;
   if (block_.size() == 0 && posix_memalign(&aligned, kCacheLineBytes, capacity) == 0)
     block_ = Bytes::owning(static_cast<char*>(aligned));
   block_.resize(capacity);
-  if (block_.size() >= 2 * kHugePageBytes) {
-    // One fault instead of 512. Advice for only a part of a mapping would keep it from growing.
-    const size_t lead = reinterpret_cast<uintptr_t>(block_.data()) % getpagesize();
+  // One fault instead of 512. Advice would outlive the block in a heap, and fill that heap's holes.
+  // So it is only for a block that starts a mapping, and for all of that, or it could not grow.
+  const size_t lead = reinterpret_cast<uintptr_t>(block_.data()) % getpagesize();
+  if (is_long && lead <= kCacheLineBytes)
     platform::prefer_huge_pages(block_.data() - lead, lead + block_.size());
-  }
   return block_.data() + used_;
 }
 

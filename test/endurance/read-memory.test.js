@@ -37,3 +37,28 @@ withSystemMalloc.each([
     expect(peak).toBeLessThanOrEqual(limit);
   },
 );
+
+async function advisedKiBLeft({ entry }) {
+  const fs = require('node:fs');
+  const { setTimeout: sleep } = require('node:timers/promises');
+  // `hg` marks the advice, and `dc` the pages that the pool has mapped for itself.
+  const advisedKiB = () =>
+    [...fs.readFileSync('/proc/self/smaps', 'utf8').matchAll(/^Size: +(\d+)[^]*?^VmFlags:(.*)/gm)]
+      .filter(([, , flags]) => flags.includes(' hg') && !flags.includes(' dc'))
+      .reduce((total, [, size]) => total + Number(size), 0);
+  const collect = async () => {
+    for (let round = 0; round < 3; round++) await sleep(20).then(() => global.gc());
+  };
+  // Once it has freed a long block, glibc takes all shorter ones from its heaps.
+  Buffer.allocUnsafeSlow(30 * 2 ** 20);
+  await collect();
+  const before = advisedKiB();
+  for (const files of [5, 12, 24]) await require(entry).readPacked(Array(files).fill('file'));
+  await collect();
+  return advisedKiB() - before;
+}
+
+withSystemMalloc("readPacked leaves no advice for huge pages on malloc's heaps", async () => {
+  const cwd = scratch({ file: Buffer.alloc(2 ** 20) })();
+  expect(await inChild(advisedKiBLeft, {}, { cwd, flags: ['--expose-gc'] })).toBe(0);
+});
