@@ -38,7 +38,7 @@ export function inOrderOfPlaces<Item extends InRound, T>(
   start: (items: Item[]) => Job<T>,
 ): Job<T> {
   const [changes, reads] = [new Uses(parents), new Uses(parents)];
-  const rounds: number[][] = [];
+  let lastRound = 0;
   items.forEach((item, index) => {
     const target = targetOf(item, index);
     let round = changes.endAround(target);
@@ -48,12 +48,14 @@ export function inOrderOfPlaces<Item extends InRound, T>(
       reads.add(source, round);
     }
     changes.add(target, round);
-    (rounds[(item.round = round)] ??= []).push(index);
+    lastRound = Math.max(lastRound, (item.round = round));
   });
   // If an item changes or makes what comes before a `..`, the paths do not show where that leads.
   if ([...detours].some((place) => changes.endAround(place) > 0))
     items.forEach((item, index) => (item.round = index));
-  else if (rounds.length > 1) {
+  else if (lastRound > 0) {
+    const rounds: number[][] = [];
+    items.forEach(({ round }, index) => (rounds[round] ??= []).push(index));
     const sorted: number[] = [];
     for (const round of rounds) for (const index of round) sorted.push(index);
     return onPlaces(items, sorted, start);

@@ -91,7 +91,8 @@ export class CallerBytes {
 
   /** Throws if the buffer is detached already. */
   constructor(view: ArrayBufferView, offset = 0, size: number = view.byteLength - offset) {
-    const usable = view instanceof Uint8Array && size > 0 && size === view.length;
+    const usable = view instanceof Uint8Array && size === view.length;
+    if (usable && size === 0) view.at(0); // Only this tells an empty one from a detached one.
     this.view = usable ? view : new Uint8Array(view.buffer, view.byteOffset + offset, size);
     this.size = size;
   }
