@@ -280,3 +280,18 @@ test('sources that fail with one and the same error each get their own index', a
     [1, error],
   ]);
 });
+
+(process.platform === 'linux' ? test : test.skip).each([
+  ['ends', () => 'last', 'ENOENT'],
+  ['fails', () => Promise.reject(Object.assign(new Error('Cut off'), { code: 'CUT' })), 'CUT'],
+])(
+  'an atomic write whose folder is renamed leaves no temporary file, if its source then %s',
+  async (_, last, code) => {
+    const at = scratch({ 'folder/file': 'old' });
+    const move = () => (fs.renameSync(at('folder'), at('moved')), 'second');
+    const items = [{ path: at('folder/file'), data: chunksOf('first', move, last) }];
+    await expect(writeBatch(items, { atomic: true })).rejects.toMatchObject({ code });
+    expect(fs.readdirSync(at('moved'))).toEqual(['file']);
+    expect(read(at('moved/file'))).toBe('old');
+  },
+);

@@ -10,6 +10,7 @@ import type { ReadRange } from '../items.js';
 
 /** A position of null is the file's own. */
 export interface File {
+  readonly fd: number;
   stat(): Steps<Stats>;
   read(target: Buffer, offset: number, length: number, position: number | null): Steps<number>;
   write(source: Uint8Array, offset: number, length: number): Steps<number>;
@@ -65,14 +66,17 @@ function methodsOf<Methods>(names: string[], call: Call): Methods {
   return Object.fromEntries(names.map((name) => [name, call.bind(undefined, name)])) as Methods;
 }
 
-const fileOf = (call: Call): File => methodsOf(Object.keys(FILE_CALLS), call);
+const fileOf = (fd: number, call: Call): File =>
+  Object.assign(methodsOf<File>(Object.keys(FILE_CALLS), call), { fd });
 
 function onDescriptor(fd: number, call: Call): File {
-  return fileOf((name, ...args) => call(FILE_CALLS[name as keyof File], fd, ...args));
+  return fileOf(fd, (name, ...args) =>
+    call(FILE_CALLS[name as keyof typeof FILE_CALLS], fd, ...args),
+  );
 }
 
 function onHandle(handle: unknown): File {
-  return fileOf(function* (name, ...args) {
+  return fileOf((handle as File).fd, function* (name, ...args) {
     const result = yield* awaited((handle as Functions)[name](...args));
     if (name !== 'read' && name !== 'write') return result;
     return (result as Record<string, number>)[name === 'read' ? 'bytesRead' : 'bytesWritten'];

@@ -12,6 +12,7 @@ import { excusing, refuse } from '../node/excuses.js';
 import { temporaryBeside } from '../node/folders.js';
 import { closingAfter, type File, type Io } from '../node/io.js';
 import type { Write } from './types.js';
+import { linkOf, placesOf } from './whereabouts.js';
 
 const MAX_LINKS = 40;
 
@@ -83,8 +84,14 @@ export function* writeAtomically(
   const exclusive = (item.flags & O_EXCL) !== 0;
   let { target, old } = yield* asOpen(findTarget(io, path, exclusive));
   const temporary = temporaryBeside(target);
+  let pathNow: Path | undefined;
   function* prepare(file: File): Steps<void> {
-    yield* fill(file);
+    try {
+      yield* fill(file);
+    } finally {
+      if (process.platform === 'linux' && !io.showsOtherFiles())
+        pathNow = yield* catching(io.readlink(linkOf(file.fd), 'buffer'), ignore);
+    }
     // Writing may have taken long, so the target is looked at again.
     ({ target, old = old } = yield* asOpen(findTarget(io, path, exclusive)));
     const mode = old && item.mode && (yield* modeToGive(io, target, old, item.mode));
@@ -96,7 +103,7 @@ export function* writeAtomically(
     yield* closingAfter(file, prepare(file));
     yield* exclusive ? asOpen(publishAsNew(io, temporary, target)) : io.rename(temporary, target);
   } catch (error) {
-    yield* catching(io.unlink(temporary), ignore);
+    for (const left of placesOf(temporary, pathNow)) yield* catching(io.unlink(left), ignore);
     throw error;
   }
   return target;
