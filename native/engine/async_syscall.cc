@@ -185,8 +185,10 @@ void Pool::report_progress() {
 }
 
 void Pool::help(Job& job) {
+  // V8 frees the results that a program has dropped only as it is shown new ones.
+  static constexpr size_t kBytesPerTurn = size_t{1024} * 1024;
   struct : Turn {
-    bool goes_on() override { return ++steps < kStepsPerTurn; }
+    bool goes_on() override { return ++steps < kStepsPerTurn && answered_bytes < kBytesPerTurn; }
     uint32_t steps = 0;
   } turn;
   if (!jobs.join(job)) return;

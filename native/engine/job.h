@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 
 #include "area/syscall_info.h"
@@ -11,6 +12,8 @@ class Turn {
  public:
   // Counts a step. False when the thread is due elsewhere.
   virtual bool goes_on() = 0;
+
+  size_t answered_bytes = 0;  // What its steps have left for JavaScript to take.
 
  protected:
   ~Turn() = default;

@@ -17,7 +17,7 @@ class Batch::Worker {
     call_.batch = &batch;
   }
 
-  void run(Slice& slice, size_t item) {
+  void run(Slice& slice, size_t item, Turn& turn) {
     // An item of an earlier round may have changed what a folder's name leads to.
     if (std::exchange(round_, slice.round) != slice.round) forget_folders();
     describe(slice, item);
@@ -28,6 +28,7 @@ class Batch::Worker {
       call_.answer = {};
       result = attempt(slice, item);
     }
+    turn.answered_bytes += call_.answer.bytes.size();
     const auto lock = acquire(slice.rows_mutex);
     slice.rows.add(call_.item, result, call_.answer);
   }
@@ -115,7 +116,7 @@ void Batch::work(Turn& turn) noexcept {
       }
       size_t ended = 0;
       for (size_t item = 0; goes_on && (item = slice->next++) < slice->count; ++ended) {
-        worker.run(*slice, item);
+        worker.run(*slice, item, turn);
         goes_on = turn.goes_on() && !is_stopped();
       }
       leave_slice(*std::exchange(slice, nullptr), ended);
