@@ -169,6 +169,7 @@ Pool::Pool()
 // One call takes at most half of the threads, so that however it blocks, others find one.
 void Pool::configure(const Settings& settings) {
   jobs.set_threads_per_job(std::max(settings.max_threads / 2, 1U));
+  jobs.set_cores(settings.cores);
   crew.configure(settings);
 }
 
@@ -176,7 +177,7 @@ void Pool::resume(Job& job) {
   jobs.refresh(job);
   if (area.backlog() == 0) return;
   supervisor.watch();
-  crew.recruit();
+  if (!jobs.is_left_to_caller()) crew.recruit();
 }
 
 void Pool::report_progress() {

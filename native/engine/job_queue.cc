@@ -7,6 +7,7 @@
 namespace batchfs {
 
 void JobQueue::open(Job& job, bool is_synchronous) {
+  if (is_synchronous) is_crowded_ = caller_.finds_crowd(cores_);
   const auto lock = acquire(mutex_);
   assert(!job.is_open_ && job.threads_ == 0);
   job.is_open_ = true;
@@ -47,6 +48,7 @@ bool JobQueue::leave(Job& job) {
 }
 
 bool JobQueue::await(Job& job) {
+  is_crowded_ = caller_.finds_crowd(cores_);
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] { return job.threads_ == 0 || job.has_steps(); });
   return close_if_done(job);
@@ -57,6 +59,12 @@ bool JobQueue::leave_to_threads(Job& job) {
   job.is_synchronous_ = false;
   update(job);
   return job.is_open_;
+}
+
+bool JobQueue::is_left_to_caller() {
+  if (!is_crowded_) return false;
+  const auto lock = acquire(mutex_);
+  return due_ != nullptr && due_->is_synchronous_ && area_.backlog() == 1;
 }
 
 std::optional<uint32_t> JobQueue::threads_awaited(Job& job) {

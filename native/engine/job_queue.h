@@ -7,6 +7,7 @@
 
 #include "area/request_area.h"
 #include "engine/job.h"
+#include "engine/sync_caller.h"
 
 namespace batchfs {
 
@@ -15,6 +16,7 @@ class JobQueue {
   explicit JobQueue(RequestArea& area) : area_(area) {}
 
   void set_threads_per_job(uint32_t threads) { threads_per_job_ = threads; }
+  void set_cores(uint32_t cores) { cores_ = cores; }
 
   void open(Job& job, bool is_synchronous);
   // Looks again whether the job wants a thread.
@@ -31,6 +33,9 @@ class JobQueue {
   bool await(Job& job);
   // Has the exec_threads finish a synchronous job after all. False unless it is open.
   bool leave_to_threads(Job& job);
+  // Whether all that waits is a synchronous job, while such jobs' callers have most of the cores.
+  // A thread would then only be in their way, and keep a heap of its own.
+  bool is_left_to_caller();
   // How many threads the job is waiting for. Empty while it has steps that nobody has begun.
   std::optional<uint32_t> threads_awaited(Job& job);
   uint32_t open_jobs() const { return open_jobs_; }
@@ -47,6 +52,9 @@ class JobQueue {
   Job* due_ = nullptr;  // A circle, since linking needs no memory.
   std::atomic<uint32_t> threads_per_job_{1};
   std::atomic<uint32_t> open_jobs_{0};
+  std::atomic<uint32_t> cores_{1};
+  SyncCaller caller_;
+  std::atomic<bool> is_crowded_{false};
 };
 
 }  // namespace batchfs

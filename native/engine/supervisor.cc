@@ -64,8 +64,12 @@ void Supervisor::run() {
 
     const bool idle = lacks_threads(census);
     idle_ticks_ = has_backlog && idle ? idle_ticks_ + 1 : 0;
-    stuck_ticks_ = has_backlog && census.stuck == census.awake ? stuck_ticks_ + 1 : 0;
-    if (has_backlog) adjust_crew(census);
+    // A caller that waits, as for a network, gets threads after all.
+    const bool caller_copes =
+        census.awake == 0 && idle_ticks_ < kTicksToFirstGrowth && jobs_.is_left_to_caller();
+    const bool needs_crew = has_backlog && !caller_copes;
+    stuck_ticks_ = needs_crew && census.stuck == census.awake ? stuck_ticks_ + 1 : 0;
+    if (needs_crew) adjust_crew(census);
 
     unreported |= census.moved;
     if (census.stuck > 0 && std::exchange(unreported, false)) signals.progress = 1;

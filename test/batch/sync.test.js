@@ -165,6 +165,24 @@ test('works when every thread is blocked and every slot taken, and in an exit ha
   expect(seen).toBe(WORKED);
 });
 
+const onPool = batchfs.poolStatus().backend === 'native' ? test : test.skip;
+
+onPool('gets past a blocked item, also with no core to spare', async () => {
+  const [, core] = /Cpus_allowed_list:\s*(\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'));
+  const heard = await inChild(
+    async ({ batchfs, times }) => {
+      const script = 'until [ -e 99 ]; do sleep 0.01; done; cat fifo';
+      const { stdout } = require('node:child_process').spawn('timeout', ['40', 'sh', '-c', script]);
+      const paths = ['fifo', ...times(100, (n) => `${n}`)];
+      batchfs.writeBatchSync(paths.map((path) => ({ path, data: path })));
+      return String(await stdout.toArray());
+    },
+    {},
+    { cwd: scratch({ fifo: FIFO })(), under: ['taskset', '-c', core] },
+  );
+  expect(heard).toBe('fifo');
+});
+
 test('works in a Worker, which can be ended in the middle of one', async () => {
   const seen = await inScratch(async ({ descriptors, entry, sleep, until, EVERY_TWIN }) => {
     const { once } = require('node:events');

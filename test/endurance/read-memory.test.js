@@ -22,9 +22,12 @@ function readInWorkers({ entry, peakMiB, times, ...work }) {
 }
 
 withSystemMalloc.each([
+  { size: 2500, files: 512, rounds: 150 },
   { size: 4096, files: 256, rounds: 200 },
+  { size: 10_000, files: 5000, rounds: 8 },
   { size: 20_000, files: 256, rounds: 60 },
   { size: 110_000, files: 64, rounds: 50 },
+  { size: 1_000_000, files: 64, rounds: 8 },
 ])(
   'readBatchSync in Workers peaks at no more than 1.3 times readFileSync, for files of $size bytes',
   async ({ size, ...work }) => {

@@ -26,10 +26,10 @@ const ballast: unknown[] = [];
 
 /**
  * V8 frees dropped results when its young heap fills, to which a Buffer adds next to nothing. For
- * files of these sizes, a loop of readFileSync fills it sooner, and would need a third less memory.
+ * short files, a loop of readFileSync fills it sooner, and would need a third less memory.
  */
 function hastenCollection({ length }: Result): void {
-  if (length > 8 * 1024 && length < 32 * 1024) ballast[0] = new Array(length >> 6);
+  if (length < 32 * 1024) ballast[0] = new Array(length >> 6);
 }
 
 /** See ReadWay in native/ops/files/read.cc. */
