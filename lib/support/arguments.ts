@@ -91,15 +91,17 @@ export class CallerBytes {
 
   /** Throws if the buffer is detached already. */
   constructor(view: ArrayBufferView, offset = 0, size: number = view.byteLength - offset) {
-    const usable = view instanceof Uint8Array && size === view.length;
-    if (usable && size === 0) view.at(0); // Only this tells an empty one from a detached one.
+    // Only this tells an empty view from one that has lost its bytes.
+    if (size === 0) (view as Partial<Uint8Array>).at?.(0);
+    const usable = view instanceof Uint8Array && offset === 0 && size === view.length;
     this.view = usable ? view : new Uint8Array(view.buffer, view.byteOffset + offset, size);
     this.size = size;
   }
 
-  /** Throws if the buffer has been detached or resized, rather than give other than there was. */
+  /** Throws if the buffer has been detached or has shrunk, rather than give other than there was. */
   whole(): Uint8Array {
     if (this.view.length === this.size) return this.view;
+    if (this.view.length > this.size) return this.view.subarray(0, this.size);
     const message = 'Invalid state: the buffer was detached or resized while it was in use';
     throw codedError(TypeError, 'ERR_INVALID_STATE', message);
   }

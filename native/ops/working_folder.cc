@@ -42,7 +42,7 @@ WorkingFolder::Hold WorkingFolder::hold() {
     const bool has_name = platform::status_at(AT_FDCWD, prefix_.c_str(), true, named) == 0 &&
                           named.id() == status.id();
     const auto had_name = [&] {
-      const std::string name = platform::name_of_folder(here.get());
+      const std::string name = platform::name_of_open(here.get());
       return is_named(name.empty() ? current() : name);
     };
     if (matches(status.id(), has_name || had_name()))

@@ -139,7 +139,7 @@ int read_folder(int fd, const std::function<void(const char*, unsigned char)>& v
   }
 }
 
-std::string name_of_folder(int fd) {
+std::string name_of_open(int fd) {
   constexpr std::string_view kRemoved = " (deleted)";
   std::array<char, PATH_MAX> text;
   const std::string link = "/proc/self/fd/" + std::to_string(fd);

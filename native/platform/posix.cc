@@ -64,7 +64,7 @@ int read_folder(int fd, const std::function<void(const char*, unsigned char)>& v
   }
 }
 
-std::string name_of_folder(int /*fd*/) { return ""; }
+std::string name_of_open(int /*fd*/) { return ""; }
 
 int64_t copy_some(int from, int to, size_t count) { return portable::copy_some(from, to, count); }
 

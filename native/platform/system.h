@@ -72,8 +72,8 @@ extern const int kLinkFlags;
 // Gives each entry's name and DT_ type, "." and ".." too.
 int read_folder(int fd, const std::function<void(const char*, unsigned char)>& visit);
 
-// The path by which an open folder was last known. Empty if the system does not say.
-std::string name_of_folder(int fd);
+// The path by which an open file or folder was last known. Empty if the system does not say.
+std::string name_of_open(int fd);
 
 // Moves up to `count` bytes from one file's position to the other's. Returns 0 at the end.
 int64_t copy_some(int from, int to, size_t count);

@@ -295,3 +295,44 @@ test('sources that fail with one and the same error each get their own index', a
     expect(read(at('moved/file'))).toBe('old');
   },
 );
+
+test('an atomic write publishes no part of itself from a copy of its folder', async () => {
+  const at = scratch({ 'folder/file': 'old' });
+  const swap = () => {
+    fs.renameSync(at('folder'), at('moved'));
+    fs.cpSync(at('moved'), at('folder'), { recursive: true });
+    return 'second half';
+  };
+  const items = [{ path: at('folder/file'), data: chunksOf('first half', swap) }];
+  await expect(writeBatch(items, { atomic: true })).rejects.toMatchObject({
+    code: 'ENOENT',
+    syscall: 'rename',
+  });
+  expect(fs.readdirSync(at('folder'))).toEqual(['file']);
+  expect(read(at('folder/file'))).toBe('old');
+});
+
+test('a long chunk that shrinks between its pieces fails its item', async () => {
+  const MIB = 2 ** 20;
+  const at = scratch({ file: 'old' });
+  const buffer = new ArrayBuffer(5 * MIB, { maxByteLength: 5 * MIB });
+  const chunk = new Uint8Array(buffer);
+  const shrinkSoon = () => (setImmediate(() => buffer.resize(MIB)), chunk);
+  const items = [{ path: at('file'), data: chunksOf(shrinkSoon) }];
+  await expect(writeBatch(items, { atomic: true })).rejects.toMatchObject({
+    code: 'ERR_INVALID_STATE',
+  });
+  expect(read(at('file'))).toBe('old');
+});
+
+test.each([Uint8Array, Uint16Array, Float32Array, DataView])(
+  'a view that has lost its bytes empties no file: %p',
+  (View) => {
+    const at = scratch({ file: 'old' });
+    const buffer = new ArrayBuffer(16, { maxByteLength: 16 });
+    const data = new View(buffer, 8, 2);
+    buffer.resize(4);
+    expect(() => writeBatchSync([{ path: at('file'), data }])).toThrow(/items\[0\]\.data/);
+    expect(read(at('file'))).toBe('old');
+  },
+);

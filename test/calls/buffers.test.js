@@ -66,3 +66,18 @@ describe.each(Object.keys(BUFFERS))('a view of %s', (kind) => {
       { face: 'callbacks' },
     ));
 });
+
+test('a buffer that grows during a read is filled as far as it reached', () =>
+  expectSameAsNode(
+    { file: 'twelve bytes' },
+    async (api, at) => {
+      const buffer = new ArrayBuffer(8, { maxByteLength: 16 });
+      const fd = await api.open(at('file'), 'r');
+      const reading = api.read(fd, new Uint8Array(buffer), 0, 8, 0);
+      buffer.resize(16);
+      const [count] = await reading;
+      await api.close(fd);
+      return [count, allOf({ buffer })];
+    },
+    { face: 'callbacks' },
+  ));

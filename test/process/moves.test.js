@@ -63,6 +63,19 @@ describe.each(['native', 'node'])('on the %s back end, a batch', (BATCHFS_BACKEN
     );
   const countIn = (at, name) => fs.readdirSync(at(name)).length;
 
+  traced.test.each([
+    ['an atomic write', (b) => b.writeBatch([{ path: 'out/file', data: 'new' }], { atomic: true })],
+    ['a copy', (b) => b.copyMany([{ from: 'source', to: 'out/file' }])],
+  ])('leaves no temporary file of %s in a folder that has moved', async (_, replace) => {
+    for (let nth = 1; nth <= 10; nth++) {
+      const at = scratch({ 'here/out/file': 'old', 'here/source': 'new' });
+      expect(await moving(at, replace, nth, ['here/out', 'aside'], { BATCHFS_BACKEND })).toBe(
+        'ENOENT',
+      );
+      expect([nth, textsIn(at('aside'))]).toEqual([nth, ['old']]);
+    }
+  });
+
   traced.test('writes into the folder that has the name by then', async () => {
     const at = scratch({ 'here/out': FOLDER, other: FOLDER });
     expect(await moving(at, write, 150, ['here/out', 'aside', 'other'], { BATCHFS_BACKEND })).toBe(

@@ -8,8 +8,9 @@ import { fromByteText, type Path, toByteText } from '../../support/path-text.js'
 import { catching, type Steps } from '../../support/steps.js';
 import { giveAccess, mayHideAcl, unlessUnsupported, withCommonBits } from '../node/access.js';
 import { excusing, refuse, unlessAboutPath } from '../node/excuses.js';
-import { parentOf, temporaryBeside } from '../node/folders.js';
+import { parentOf } from '../node/folders.js';
 import { closingAfter, type File, type Io } from '../node/io.js';
+import { closingTemporary, temporaryBeside } from '../node/temporary.js';
 import { fill, writeAll } from '../node/transfer.js';
 import { refuseLinks, withoutSlash } from './node-links.js';
 import type { CopyControl, CopyStep } from './types.js';
@@ -116,14 +117,14 @@ export function* copyEntry(
   }
 
   /** What is there stays until the copy is complete, and a link there is not written through. */
-  function* createOrReplace(make: Make, complete?: () => Steps<void>): Steps<void> {
+  function* createOrReplace(make: Make, complete?: Make): Steps<void> {
     let name = to;
     if (!(yield* create(make))) {
       yield* checkReplaceable(yield* look(to));
       yield* make((name = temporaryBeside(to)));
     }
     try {
-      if (complete) yield* complete();
+      if (complete) yield* complete(name);
       yield* keepTimes(name);
       if (name !== to) yield* io.rename(name, to);
     } catch (error) {
@@ -140,9 +141,12 @@ export function* copyEntry(
       copy = yield* io.open(name, 'wx', firstMode(stats));
     }
     try {
-      return yield* createOrReplace(make, () =>
-        closingAfter(copy, fillCopy(io, source, stats, copy)),
-      );
+      return yield* createOrReplace(make, (name) => {
+        const filling = fillCopy(io, source, stats, copy);
+        return name === to
+          ? closingAfter(copy, filling)
+          : closingTemporary(io, name, copy, filling);
+      });
     } catch (error) {
       // A file that is a mount point, as containers have them, cannot be replaced.
       if (codeOf(error) !== 'EBUSY' && codeOf(error) !== 'EROFS') throw error;

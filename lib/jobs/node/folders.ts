@@ -1,5 +1,5 @@
 // The folder that holds a name.
-import { crypto, dirname, sep } from '../../support/builtins.js';
+import { dirname } from '../../support/builtins.js';
 import { O_WRONLY, W_OK } from '../../support/flags.js';
 import { fromByteText, type Path, toByteText } from '../../support/path-text.js';
 import { catching, type Steps } from '../../support/steps.js';
@@ -9,10 +9,6 @@ import { closingAfter, type Io } from './io.js';
 
 export function parentOf(path: Path): Path {
   return fromByteText(dirname(toByteText(path)));
-}
-
-export function temporaryBeside(target: Path): Path {
-  return fromByteText(`${dirname(toByteText(target))}${sep}.batchfs-${crypto().randomUUID()}.tmp`);
 }
 
 /** As native/ops/files/sync_folders.cc. Folders cannot be synced on Windows, nor in a mock. */

@@ -19,7 +19,6 @@ import { ask } from '../../support/reply.js';
 import { inOrder } from '../order.js';
 import { Folders } from './folders.js';
 import type { Write, WriteControl } from './types.js';
-import { linkOf, placesOf } from './whereabouts.js';
 
 const { layout } = addon();
 const pathOf = ({ path }: Write<unknown>): Path => path;
@@ -37,9 +36,6 @@ export function start(all: Write<unknown>[], control: WriteControl, manner: Mann
     ask((reply) =>
       request(reply, name, on, args, typeof on === 'number' ? extras : { ...extras, origin }),
     );
-
-  const pathNow = (fd: number): Promise<Buffer | undefined> =>
-    call('readlink', linkOf(fd), [], { decode: (result) => result.ownBytes() }).catch(ignore);
 
   /** See tell_folders in native/ops/files/write.cc. */
   function noteFolders(result: Result, item: Write<unknown>): void {
@@ -88,9 +84,9 @@ export function start(all: Write<unknown>[], control: WriteControl, manner: Mann
           decode: (result) => noteFolders(result, item),
         });
       } catch (error) {
-        const left = atomic ? placesOf(temporary, await pathNow(fd)) : [];
+        if (atomic) await call('remove_moved', temporary, [fd]).catch(ignore);
         await call('close', NO_DESCRIPTOR, [fd]).catch(ignore);
-        for (const path of left) await call('unlink', path, []).catch(ignore);
+        if (atomic) await call('unlink', temporary, []).catch(ignore);
         throw error;
       }
     },

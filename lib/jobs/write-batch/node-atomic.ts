@@ -9,10 +9,9 @@ import { fromByteText, type Path, toByteText } from '../../support/path-text.js'
 import { catching, type Steps } from '../../support/steps.js';
 import { giveAccess, mayHideAcl, unlessUnsupported } from '../node/access.js';
 import { excusing, refuse } from '../node/excuses.js';
-import { temporaryBeside } from '../node/folders.js';
 import { closingAfter, type File, type Io } from '../node/io.js';
+import { closingTemporary, temporaryBeside } from '../node/temporary.js';
 import type { Write } from './types.js';
-import { linkOf, placesOf } from './whereabouts.js';
 
 const MAX_LINKS = 40;
 
@@ -84,14 +83,8 @@ export function* writeAtomically(
   const exclusive = (item.flags & O_EXCL) !== 0;
   let { target, old } = yield* asOpen(findTarget(io, path, exclusive));
   const temporary = temporaryBeside(target);
-  let pathNow: Path | undefined;
   function* prepare(file: File): Steps<void> {
-    try {
-      yield* fill(file);
-    } finally {
-      if (process.platform === 'linux' && !io.showsOtherFiles())
-        pathNow = yield* catching(io.readlink(linkOf(file.fd), 'buffer'), ignore);
-    }
+    yield* fill(file);
     // Writing may have taken long, so the target is looked at again.
     ({ target, old = old } = yield* asOpen(findTarget(io, path, exclusive)));
     const mode = old && item.mode && (yield* modeToGive(io, target, old, item.mode));
@@ -100,10 +93,10 @@ export function* writeAtomically(
   }
   const file = yield* asOpen(io.open(temporary, 'wx', old ? 0o600 : (item.mode ?? 0o666) & 0o7777));
   try {
-    yield* closingAfter(file, prepare(file));
+    yield* closingTemporary(io, temporary, file, prepare(file));
     yield* exclusive ? asOpen(publishAsNew(io, temporary, target)) : io.rename(temporary, target);
   } catch (error) {
-    for (const left of placesOf(temporary, pathNow)) yield* catching(io.unlink(left), ignore);
+    yield* catching(io.unlink(temporary), ignore);
     throw error;
   }
   return target;

@@ -73,9 +73,10 @@ export class Source {
     if (this.state === 'unread') this.state = 'reading';
     for (let step; !(step = await this.next(onStall)).done;) {
       const chunk = checkData(step.value, 'chunk');
-      const bytes = typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk.whole();
-      for (let at = 0, size = bytes.length; at < size && !this.failure; at += PIECE_BYTES)
-        yield new CallerBytes(bytes, at, Math.min(size - at, PIECE_BYTES));
+      const bytes =
+        typeof chunk === 'string' ? new CallerBytes(Buffer.from(chunk, encoding)) : chunk;
+      for (let at = 0; at < bytes.size && !this.failure; at += PIECE_BYTES)
+        yield new CallerBytes(bytes.whole(), at, Math.min(bytes.size - at, PIECE_BYTES));
     }
     this.state = 'ended';
   }

@@ -76,6 +76,8 @@ Result replace(Call& call, const Write& write, int fd, Descriptor& file, Tempora
                const Target& target) {
   Result result = target.old ? keep_access(call, fd, write, target) : 0;
   if (result == 0) result = flush_if_asked(call, fd, write);
+  if (remove_if_moved({temporary.folder, temporary.path.c_str()}, fd) && result == 0)
+    result = call.fail("rename", ENOENT);
   if ((result = call.close_after(file, result)) != 0) return result;
   return put_in_place(call, temporary, target.path.c_str(), (write.flags & O_EXCL) != 0);
 }
@@ -125,6 +127,8 @@ Result ops::begin_atomic(Call& call, int flags, mode_t mode) {
   temporary.exists = false;
   return fd;
 }
+
+Result ops::remove_moved(Call& call, int fd) { return remove_if_moved(call.at, fd) ? 1 : 0; }
 
 // The chunks may have taken long, so the target is looked at again.
 Result end_atomic_write(Call& call, const Write& write, int fd, Descriptor& copy, Target& target) {

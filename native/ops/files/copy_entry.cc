@@ -102,8 +102,12 @@ class EntryCopy {
       if (result != 0 || !has(kKeepsTimes)) return result;
       return attempt([&] { return futimens(fd, times_of(own_).data()); });
     };
-    Result result = create_or_replace(
-        [&](Location at) { return create_file(call_, at, first_mode(access), fill); });
+    Result result = create_or_replace([&](Location at) {
+      return create_file(call_, at, first_mode(access), [&](int fd) {
+        const Result filled = fill(fd);
+        return at.path != to_.path && remove_if_moved(at, fd) ? -ENOENT : filled;
+      });
+    });
     // A file that is a mount point, as containers have them, cannot be replaced.
     if (!S_ISREG(old_.mode) || (result != -EBUSY && result != -EROFS)) return result;
     Descriptor file = Descriptor::open(to_.folder, to_.path, O_WRONLY | O_NOFOLLOW);

@@ -36,4 +36,18 @@ Temporary::~Temporary() {
   }
 }
 
+bool remove_if_moved(Location name, int fd) {
+  Status named;
+  Status held;
+  if (platform::status_at(name.folder, name.path, false, named) != 0) {
+    if (errno != ENOENT && errno != ENOTDIR) return false;
+  } else if (platform::status_of(fd, held) != 0 || named.id() == held.id() ||
+             named.size == held.size) {
+    return false;  // Not every file system keeps a file's number, and a whole copy serves as well.
+  }
+  const std::string now = platform::name_of_open(fd);
+  if (now.substr(now.rfind('/') + 1) == std::strrchr(name.path, '/') + 1) unlink(now.c_str());
+  return true;
+}
+
 }  // namespace batchfs

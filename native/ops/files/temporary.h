@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "ops/descriptor.h"
+#include "ops/call.h"
 
 namespace batchfs {
 
@@ -24,5 +24,9 @@ struct Temporary {
   const std::string path;
   bool exists;
 };
+
+// A folder may be renamed, or replaced by a copy, while a temporary file in it is being written.
+// True if `name` no longer leads to the open file. Linux tells where that is, and it is removed.
+bool remove_if_moved(Location name, int fd);
 
 }  // namespace batchfs
