@@ -6,7 +6,8 @@ namespace batchfs {
 namespace {
 
 constexpr size_t kMostPackBytes = size_t{1} << 31U;
-// glibc may keep a shorter block in a heap.
+constexpr size_t kLongBytes = 2 * kHugePageBytes;
+// glibc gives a block of this size a mapping of its own, which it keeps when it shrinks.
 constexpr size_t kOwnMappingBytes = size_t{32} * 1024 * 1024;
 
 size_t with_gap(size_t size) { return (size + 7) / 8 * 8; }
@@ -50,6 +51,15 @@ Result Pack::end_item(Call& call, Result count) {
   return count;
 }
 
+// If there is room. malloc's own long blocks start 16 bytes into a page, where AMD's cores copy
+// pages at a third of their speed.
+void Pack::move_to_new_block(size_t capacity) {
+  void* aligned = nullptr;
+  if (posix_memalign(&aligned, kCacheLineBytes, capacity) != 0) return;
+  std::copy_n(block_.data(), used_, static_cast<char*>(aligned));
+  block_ = Bytes::owning(static_cast<char*>(aligned));
+}
+
 // Returns the end of what is used.
 char* Pack::reserve(size_t size) {
   constexpr uint64_t kMostAheadBytes = uint64_t{64} * 1024 * 1024;
@@ -57,19 +67,16 @@ char* Pack::reserve(size_t size) {
   if (needed <= block_.size()) return block_.data() + used_;
   // Growing may copy, so guess that the rest are like the items so far. Untouched pages are free.
   const uint64_t guess = needed * count_ / (turn_ + 1);
-  size_t capacity = std::min(guess + guess / 8, needed + std::max(needed / 2, kMostAheadBytes));
-  const bool is_long = capacity >= 2 * kHugePageBytes;
-  if (is_long) capacity = std::max(capacity, kOwnMappingBytes);
-  // malloc's long blocks start 16 bytes into a page, where AMD's cores copy pages at a third of
-  // their speed.
-  void* aligned = nullptr;
-  if (block_.size() == 0 && posix_memalign(&aligned, kCacheLineBytes, capacity) == 0)
-    block_ = Bytes::owning(static_cast<char*>(aligned));
+  const size_t capacity =
+      std::min(guess + guess / 8, needed + std::max(needed / 2, kMostAheadBytes));
+  const bool is_long = capacity >= kLongBytes;
+  if (block_.size() == 0 || (is_long && block_.size() < kLongBytes))
+    move_to_new_block(is_long ? std::max(capacity, kOwnMappingBytes) : capacity);
   block_.resize(capacity);
   // One fault instead of 512. Advice would outlive the block in a heap, and fill that heap's holes.
   // So it is only for a block that starts a mapping, and for all of that, or it could not grow.
   const size_t lead = reinterpret_cast<uintptr_t>(block_.data()) % getpagesize();
-  if (is_long && lead <= kCacheLineBytes)
+  if (is_long && lead == kCacheLineBytes)
     platform::prefer_huge_pages(block_.data() - lead, lead + block_.size());
   return block_.data() + used_;
 }

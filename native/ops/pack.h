@@ -33,6 +33,7 @@ class Pack {
   };
 
   Entry& set_length(size_t item, size_t length);
+  void move_to_new_block(size_t capacity);
   char* reserve(size_t size);
   void append(const Entry& entry);
 

@@ -65,3 +65,18 @@ withSystemMalloc("readPacked leaves no advice for huge pages on malloc's heaps",
   const cwd = scratch({ file: Buffer.alloc(2 ** 20) })();
   expect(await inChild(advisedKiBLeft, {}, { cwd, flags: ['--expose-gc'] })).toBe(0);
 });
+
+async function packsUnderLimit({ batchfs, fs, times }) {
+  const list = times(5, () => 'file');
+  await batchfs.readPacked(list);
+  const usedKiB = /VmData:\s*(\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[1];
+  const limit = `--data=${usedKiB * 1024 + 400 * 2 ** 20}`;
+  require('node:child_process').execFileSync('prlimit', [`--pid=${process.pid}`, limit]);
+  const packs = await Promise.all(times(30, () => batchfs.readPacked(list)));
+  return packs.reduce((total, { bytes }) => total + bytes.length, 0);
+}
+
+withSystemMalloc('packs at once need little more room than their bytes', async () => {
+  const cwd = scratch({ file: Buffer.alloc(2 ** 20) })();
+  expect(await inChild(packsUnderLimit, {}, { cwd })).toBe(150 * 2 ** 20);
+});
