@@ -8,6 +8,7 @@
 #include <atomic>
 
 #include "engine/spinner.h"
+#include "platform/system.h"
 
 namespace batchfs {
 
@@ -16,6 +17,7 @@ class SyncCaller {
   // Counts this caller as busy. True if busy callers have most of the cores, and no disk has been
   // read since it last asked. One that has worked lately is probably using its results.
   bool finds_crowd(uint32_t cores) {
+    if (!platform::CpuClock::kShowsWaits) return false;  // Nobody would see that it needs help.
     const Clock::time_point now = last_work_[place_] = Clock::now();
     const auto is_busy = [&](const auto& time) { return now - time.load() < kLately; };
     if (2 * std::count_if(last_work_.begin(), last_work_.end(), is_busy) <= cores) return false;

@@ -77,6 +77,8 @@ Limits limits() {
   return found;
 }
 
+const bool CpuClock::kShowsWaits = true;
+
 CpuClock CpuClock::of_this_thread() {
   CpuClock clock;
   pthread_getcpuclockid(pthread_self(), &clock.id_);

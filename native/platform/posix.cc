@@ -29,7 +29,8 @@ std::optional<int> current_core() { return std::nullopt; }
 
 Limits limits() { return portable::limits(); }
 
-// Without a clock for each thread, every thread counts as running all the time.
+const bool CpuClock::kShowsWaits = false;
+
 CpuClock CpuClock::of_this_thread() { return {}; }
 
 std::chrono::nanoseconds CpuClock::read() const {

@@ -37,6 +37,7 @@ Limits limits();
 // The time that one thread has spent on a core. Any thread may read it.
 class CpuClock {
  public:
+  static const bool kShowsWaits;  // Or else every thread counts as running all the time.
   static CpuClock of_this_thread();
   std::chrono::nanoseconds read() const;
 

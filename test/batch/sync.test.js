@@ -167,19 +167,19 @@ test('works when every thread is blocked and every slot taken, and in an exit ha
 
 const onPool = batchfs.poolStatus().backend === 'native' ? test : test.skip;
 
-onPool('gets past a blocked item, also with no core to spare', async () => {
-  const [, core] = /Cpus_allowed_list:\s*(\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'));
-  const heard = await inChild(
-    async ({ batchfs, times }) => {
-      const script = 'until [ -e 99 ]; do sleep 0.01; done; cat fifo';
-      const { stdout } = require('node:child_process').spawn('timeout', ['40', 'sh', '-c', script]);
-      const paths = ['fifo', ...times(100, (n) => `${n}`)];
-      batchfs.writeBatchSync(paths.map((path) => ({ path, data: path })));
-      return String(await stdout.toArray());
-    },
-    {},
-    { cwd: scratch({ fifo: FIFO })(), under: ['taskset', '-c', core] },
-  );
+onPool('gets past a blocked item, also while Workers have the cores', async () => {
+  const heard = await inScratch(async ({ batchfs, entry, times }) => {
+    const { once } = require('node:events');
+    const { Worker } = require('node:worker_threads');
+    const code = `require(${JSON.stringify(entry)}).statManySync(['.'])`;
+    const cores = require('node:os').availableParallelism();
+    await Promise.all(times(cores, () => once(new Worker(code, { eval: true }), 'exit')));
+    const script = 'until [ -e 99 ]; do sleep 0.01; done; cat fifo';
+    const { stdout } = require('node:child_process').spawn('timeout', ['40', 'sh', '-c', script]);
+    const paths = ['fifo', ...times(100, (n) => `${n}`)];
+    batchfs.writeBatchSync(paths.map((path) => ({ path, data: path })));
+    return String(await stdout.toArray());
+  });
   expect(heard).toBe('fifo');
 });
 
