@@ -99,6 +99,8 @@ Result Pack::answer(Call& call) noexcept {
   }
   return guarded(call, [&] {
     if (is_out_of_memory_) throw std::bad_alloc();
+    // A short one moves out. Its block may be a mapping, and a process has only so many of those.
+    if (used_ < kHugePageBytes / 2) block_ = Bytes({block_.data(), used_});
     block_.resize(used_);
     call.answer.bytes = std::move(block_);
     return Result{0};

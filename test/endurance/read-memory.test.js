@@ -80,3 +80,17 @@ withSystemMalloc('packs at once need little more room than their bytes', async (
   const cwd = scratch({ file: Buffer.alloc(2 ** 20) })();
   expect(await inChild(packsUnderLimit, {}, { cwd })).toBe(150 * 2 ** 20);
 });
+
+async function mappingsOfShortPacks({ batchfs, fs, times }) {
+  const count = () => fs.readFileSync('/proc/self/maps', 'utf8').split('\n').length;
+  // The first file makes the pack look long.
+  const read = () => batchfs.readPacked(['long', ...times(99, () => 'short')]);
+  const [packs, before] = [[await read()], count()];
+  while (packs.length < 1000) packs.push(await read());
+  return count() - before;
+}
+
+withSystemMalloc('a short pack keeps no mapping of its own', async () => {
+  const cwd = scratch({ long: Buffer.alloc(40_000), short: 'x' })();
+  expect(await inChild(mappingsOfShortPacks, {}, { cwd })).toBeLessThan(300);
+});
