@@ -73,11 +73,12 @@ class Pool {
   /** Begins a job that `workHere` sees through. It takes no other request's result. */
   startHere(request: Request): void {
     this.reclaimSoon();
+    // First, so that `reclaim` finds it if it is cut off while its slot is being filled.
+    this.watched.add(request);
+    request.state = State.Here;
     counters.submitted += request.count;
     const slot = this.occupy(request);
     if (slot === undefined) return;
-    this.watched.add(request);
-    request.state = State.Here;
     slot.arm();
     slot.hasCompleted = !this.engine.workHere(slot.index);
     request.started?.(slot);
@@ -143,7 +144,9 @@ class Pool {
   }
 
   /** `sign` is 1 as the request starts, and -1 as it ends. */
-  private weigh({ weight }: Request, sign: 1 | -1): void {
+  private tally({ weight, isPaced }: Request, sign: 1 | -1): void {
+    this.inFlight += sign;
+    if (isPaced) this.paced += sign;
     if (weight <= LARGE_WEIGHT) return void (this.weight += sign * weight);
     this.largeWeight += sign * weight;
     if (sign < 0) this.largeWrites = 'ending';
@@ -165,19 +168,22 @@ class Pool {
 
   /** Gives the request a slot and has it filled. If that fails, the request has ended. */
   private occupy(request: Request): Slot | undefined {
-    let slot: Slot | undefined;
     try {
-      slot = this.area.acquire();
-      request.fill(slot);
+      const slot = this.area.acquire();
+      this.tally(request, 1);
+      slot.request = request;
+      request.fill((request.slot = slot));
     } catch (error) {
-      if (slot) this.area.release(slot, false);
-      return void this.end(request, undefined, error);
+      if (request.slot) this.vacate(request, request.slot, false);
+      this.end(request, undefined, error);
     }
-    this.inFlight++;
-    if (request.isPaced) this.paced++;
-    this.weigh(request, 1);
-    slot.request = request;
-    return (request.slot = slot);
+    return request.slot;
+  }
+
+  private vacate(request: Request, slot: Slot, hasRun: boolean): void {
+    this.tally(request, -1);
+    request.slot = undefined;
+    this.area.release(slot, hasRun);
   }
 
   private start(request: Request): void {
@@ -226,11 +232,7 @@ class Pool {
     const { state } = request;
     if (state !== State.Ended) this.end(request, state === State.Abandoned ? undefined : slot);
     counters.completed += request.count;
-    this.inFlight--;
-    if (request.isPaced) this.paced--;
-    this.weigh(request, -1);
-    request.slot = undefined;
-    this.area.release(slot, true);
+    this.vacate(request, slot, true);
   }
 
   /**
@@ -294,9 +296,10 @@ class Pool {
   private readonly reclaim = (): void => {
     this.reclaiming = undefined;
     for (const request of this.watched) {
-      if (request.state !== State.Here || request.slot === undefined) continue;
+      if (request.state !== State.Here) continue;
       if ((require('./job.js') as typeof import('./job.js')).isDrainingSync()) return;
-      request.slot.hasCompleted = !this.engine.leaveToThreads(request.slot.index);
+      const { slot } = request;
+      if (slot) slot.hasCompleted = !this.engine.leaveToThreads(slot.index);
       this.abandon(request);
       this.wakeup();
     }

@@ -2,6 +2,8 @@
 
 #include <thread>
 
+#include "ops/files/temporary.h"
+
 namespace batchfs {
 
 void Context::add_group() {
@@ -10,10 +12,10 @@ void Context::add_group() {
   ++groups_;
 }
 
-int Context::hand_over(Descriptor& file) {
+int Context::hand_over(Descriptor& file, bool is_temporary) {
   if (is_worker) {
     const std::lock_guard lock(mutex_);
-    handed_over_.insert(file.get());
+    handed_over_.insert_or_assign(file.get(), is_temporary);
   }
   return file.disown();
 }
@@ -37,7 +39,10 @@ void Context::recall_descriptors() {
 
 void Context::close_handed_over() {
   const std::lock_guard lock(mutex_);
-  for (const int fd : handed_over_) close_descriptor(fd);
+  for (const auto& [fd, is_temporary] : handed_over_) {
+    if (is_temporary) remove_temporary(fd);
+    close_descriptor(fd);
+  }
   handed_over_.clear();
 }
 

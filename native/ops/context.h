@@ -1,7 +1,7 @@
 // What the operations of one pool share.
 #pragma once
 
-#include <unordered_set>
+#include <unordered_map>
 
 #include "engine/async_syscall.h"
 #include "memory/staging.h"
@@ -62,7 +62,8 @@ class Context {
   }
 
   // Gives a descriptor to JavaScript. A Worker's end closes it, unless it has been forgotten.
-  int hand_over(Descriptor& file);
+  // It also removes a temporary file, which nobody could complete any more.
+  int hand_over(Descriptor& file, bool is_temporary = false);
   void forget(int fd);
 
   // After the pool's exit: returns once no thread will use a descriptor of JavaScript's.
@@ -86,7 +87,7 @@ class Context {
   std::array<std::unique_ptr<Group>, kMaxSlots / kSlotsPerGroup> attachments_;
   uint32_t groups_ = 0;
   std::mutex mutex_;
-  std::unordered_set<int> handed_over_;
+  std::unordered_map<int, bool> handed_over_;
 };
 
 }  // namespace batchfs

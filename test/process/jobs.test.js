@@ -110,6 +110,53 @@ test('a dropped readEach lets go of its walk, though its signal lives on', async
   expect(before).toBeGreaterThan(0);
 });
 
+test('a synchronous twin is freed also if it is cut off as it begins', async () => {
+  const seen = await inChild(async ({ batchfs, until }) => {
+    // Its first slice of data is encoded while its slot is being filled.
+    const { from } = Buffer;
+    const call = () => batchfs.writeBatchSync([{ path: '/dev/null', data: 'stall' }]);
+    call();
+    let code;
+    Buffer.from = (...args) => {
+      while (args[0] === 'stall');
+      return from(...args);
+    };
+    try {
+      require('node:vm').runInNewContext('call()', { call }, { timeout: 100 });
+    } catch (error) {
+      code = error.code;
+    }
+    Buffer.from = from;
+    await until(() => batchfs.poolStatus().inFlight === 0);
+    return [code, batchfs.statManySync(['.']).length];
+  });
+  expect(seen).toEqual(['ERR_SCRIPT_EXECUTION_TIMEOUT', 1]);
+});
+
+test("a Worker's end removes the temporary file of its atomic stream", async () => {
+  const names = await inChild(
+    async ({ entry, fs }) => {
+      const { Worker, parentPort } = require('node:worker_threads');
+      async function* stalling() {
+        yield 'first';
+        parentPort.postMessage('begun');
+        await new Promise(() => setInterval(() => {}, 1000));
+      }
+      const code = `const { parentPort } = require('node:worker_threads');
+        require(${JSON.stringify(entry)})
+          .writeBatch([{ path: 'file', data: (${stalling})() }], { atomic: true })`;
+      const worker = new Worker(code, { eval: true });
+      await require('node:events').once(worker, 'message');
+      const before = fs.readdirSync('.').length;
+      await worker.terminate();
+      return [before, fs.readdirSync('.')];
+    },
+    {},
+    { cwd: scratch({ file: 'old' })() },
+  );
+  expect(names).toEqual([2, ['file']]);
+});
+
 test('a synchronous twin that a timeout cuts off is freed', async () => {
   const outcomes = await inChild(
     async ({ batchfs, descriptors, times, until, wide }) => {

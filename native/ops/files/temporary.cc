@@ -5,12 +5,14 @@
 namespace batchfs {
 namespace {
 
+constexpr std::string_view kPrefix = "/.batchfs-";
+
 // O_EXCL settles a clash, so the name needs to be unlikely rather than secret.
 std::string temporary_name() {
   static std::atomic<uint64_t> serial{static_cast<uint64_t>(getpid()) << 32U};
   const uint64_t now = std::chrono::system_clock::now().time_since_epoch().count();
   const std::array<uint64_t, 2> bits{now, serial++};
-  std::string name = "/.batchfs-########-####-4###-8###-############.tmp";
+  std::string name = std::string(kPrefix) + "########-####-4###-8###-############.tmp";
   size_t digits = 0;
   for (char& letter : name) {
     if (letter != '#') continue;
@@ -36,6 +38,14 @@ Temporary::~Temporary() {
   }
 }
 
+void remove_temporary(int fd) noexcept try {
+  const std::string now = platform::name_of_open(fd);
+  const size_t slash = now.rfind('/');
+  if (slash != now.npos && now.compare(slash, kPrefix.size(), kPrefix) == 0) unlink(now.c_str());
+} catch (const std::bad_alloc&) {
+  return;  // It stays, as after a kill.
+}
+
 bool remove_if_moved(Location name, int fd) {
   Status named;
   Status held;
@@ -45,8 +55,7 @@ bool remove_if_moved(Location name, int fd) {
              named.size == held.size) {
     return false;  // Not every file system keeps a file's number, and a whole copy serves as well.
   }
-  const std::string now = platform::name_of_open(fd);
-  if (now.substr(now.rfind('/') + 1) == std::strrchr(name.path, '/') + 1) unlink(now.c_str());
+  remove_temporary(fd);
   return true;
 }
 

@@ -25,8 +25,11 @@ struct Temporary {
   bool exists;
 };
 
+// By the name that the open file has now, which Linux tells, unless that is its final one.
+void remove_temporary(int fd) noexcept;
+
 // A folder may be renamed, or replaced by a copy, while a temporary file in it is being written.
-// True if `name` no longer leads to the open file. Linux tells where that is, and it is removed.
+// True if `name` no longer leads to the open file. That is then removed.
 bool remove_if_moved(Location name, int fd);
 
 }  // namespace batchfs
