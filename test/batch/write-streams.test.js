@@ -6,6 +6,7 @@ const { setTimeout: sleep } = require('node:timers/promises');
 
 const { writeBatch, writeBatchSync } = require('../..');
 const { until } = require('../support/kit.js');
+const { IS_PORTABLE } = require('../support/portable.js');
 const { linkTo, pattern, scratch, times } = require('../support/scratch.js');
 
 const read = (path) => fs.readFileSync(path, 'utf8');
@@ -281,7 +282,8 @@ test('sources that fail with one and the same error each get their own index', a
   ]);
 });
 
-(process.platform === 'linux' ? test : test.skip).each([
+// Only Linux tells where an open file has gone.
+(process.platform === 'linux' && !IS_PORTABLE ? test : test.skip).each([
   ['ends', () => 'last', 'ENOENT'],
   ['fails', () => Promise.reject(Object.assign(new Error('Cut off'), { code: 'CUT' })), 'CUT'],
 ])(

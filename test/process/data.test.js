@@ -114,7 +114,7 @@ test('calls of several steps, and those that start late, keep the folder of thei
         b.mkdir('a/b', { recursive: true }),
         b.cp('tree', 'copy', { recursive: true }),
         b.rm('doomed', { recursive: true }),
-        b.writeFile('chunks', ['a', 'b']),
+        b.writeBatch([{ path: 'chunks', data: require('node:stream').Readable.from(['a', 'b']) }]),
       ];
       b.configure({ slots: 64 });
       for (let n = 0; n < 64; n++) b.stat('/');

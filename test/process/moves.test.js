@@ -4,6 +4,7 @@ const fs = require('node:fs');
 
 const { inChild } = require('../support/child.js');
 const { injector } = require('../support/inject.js');
+const { IS_PORTABLE } = require('../support/portable.js');
 const { FIFO, FOLDER, scratch, times } = require('../support/scratch.js');
 
 const traced = injector();
@@ -63,7 +64,8 @@ describe.each(['native', 'node'])('on the %s back end, a batch', (BATCHFS_BACKEN
     );
   const countIn = (at, name) => fs.readdirSync(at(name)).length;
 
-  traced.test.each([
+  // The portable variant cannot tell where an open file has gone.
+  (IS_PORTABLE ? test.skip : traced.test).each([
     ['an atomic write', (b) => b.writeBatch([{ path: 'out/file', data: 'new' }], { atomic: true })],
     ['a copy', (b) => b.copyMany([{ from: 'source', to: 'out/file' }])],
   ])('leaves no temporary file of %s in a folder that has moved', async (_, replace) => {
