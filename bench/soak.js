@@ -238,8 +238,10 @@ const STEPS = [
 
 async function atRest() {
   batchfs.configure({ threads: 2 });
-  // Collections free blocks, and threads that are not needed end.
-  for (let round = 0; round < 6; round++) await sleep(500).then(() => global.gc());
+  // Collections free blocks, and threads that are not needed end. Only a last resort has V8 give
+  // back its own spare pages.
+  const thorough = { type: 'major', execution: 'sync', flavor: 'last-resort' };
+  for (let round = 0; round < 6; round++) await sleep(500).then(() => global.gc(thorough));
   assert.deepEqual([batchfs.poolStatus().inFlight, batchfs.pendingCalls()], [0, []]);
   const count = (folder) => fs.readdirSync(`/proc/self/${folder}`).length;
   return {

@@ -19,6 +19,7 @@ void erase(std::vector<Crew::Member*>& members, const Crew::Member* member) {
 
 Crew::Member::Member(Crew& crew) : crew_(crew) {
   const std::lock_guard lock(crew_.mutex_);
+  serial_ = crew_.serials_++;
   crew_.members_.push_back(this);
   LockWaits::of_this_thread = &lock_waits_;
 }
@@ -60,13 +61,15 @@ bool Crew::Member::wait() {
   --signals.awake;
   awake_ = false;
   core_.note();
-  crew_.waiting_.push_back(this);
+  const auto is_older = [this](const Member* other) { return other->serial_ < serial_; };
+  crew_.waiting_.insert(std::find_if(crew_.waiting_.begin(), crew_.waiting_.end(), is_older), this);
   crew_.limit_ = std::min(crew_.limit_.load(), signals.awake + settings.threads);
   if (crew_.area_.backlog() > 0) crew_.recruit_locked();
 
   const auto deadline = std::chrono::steady_clock::now() + settings.retire_after;
   while (!awake_) {
-    const bool extra = crew_.size_ > settings.threads;
+    const auto& all = crew_.members_;
+    const bool extra = std::find(all.begin(), all.end(), this) - all.begin() >= settings.threads;
     const bool expired = extra && std::chrono::steady_clock::now() >= deadline;
     if (crew_.dismissed_ || expired || crew_.size_ > settings.max_threads) {
       resign();

@@ -75,6 +75,7 @@ class Crew {
     bool searching_ = true;
     // The rest is guarded by the crew's mutex.
     std::condition_variable call_;
+    uint64_t serial_ = 0;
     bool awake_ = true;
     bool resigned_ = false;
     LastCore core_;  // Where it began to wait.
@@ -150,8 +151,11 @@ class Crew {
   std::mutex mutex_;
   Settings settings_;
   bool dismissed_ = false;
-  std::vector<Member*> members_;
-  std::vector<Member*> waiting_;  // A stack: warm threads get the work and cold ones retire.
+  uint64_t serials_ = 0;
+  // The oldest get the work, and the youngest retire. A thread's heap stays as large as it ever
+  // was, so the work should not wander from one to the next.
+  std::vector<Member*> members_;  // The oldest first.
+  std::vector<Member*> waiting_;  // The oldest last.
 
   // Written under the mutex, read without it.
   alignas(kCacheLineBytes) std::atomic<uint32_t> size_{0};
