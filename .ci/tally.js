@@ -7,4 +7,5 @@ const reports = fs.readdirSync(folder).map((name) => require(join(folder, name))
 const sum = (key) => reports.reduce((total, report) => total + report[key], 0);
 
 const failed = sum('numFailedTests') + sum('numRuntimeErrorTestSuites') + Number(failedSteps);
-console.log(`${sum('numPassedTests')} passed, ${failed} failed`);
+const skipped = sum('numPendingTests') + sum('numTodoTests');
+console.log(`${sum('numPassedTests')} passed, ${failed} failed, ${skipped} skipped`);
