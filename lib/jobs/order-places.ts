@@ -29,8 +29,7 @@ export class Places {
    */
   of(path: Path, isSource = false): Place {
     const text = spellingOf(path);
-    let nameAt = text.length;
-    while (nameAt > 0 && text[nameAt - 1] !== '/') nameAt--; // lastIndexOf would call into C++.
+    const nameAt = text.lastIndexOf('/') + 1;
     const spelling = text.slice(0, nameAt);
     if (spelling !== this.lastSpelling) this.lastFolder = this.folderAt(spelling);
     this.lastSpelling = spelling;
