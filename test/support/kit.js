@@ -19,6 +19,17 @@ const threadNames = () =>
     }
   });
 
+/** The C library and V8 read a few settings of the kernel, each once, at any time on any thread. */
+function isOfTheProgram(fd) {
+  try {
+    return !/^\/(sys\/devices\/system\/cpu|proc\/sys\/vm)\//.test(
+      fs.readlinkSync(`/proc/self/fd/${fd}`),
+    );
+  } catch (error) {
+    return error.code !== 'ENOENT'; // Closed by now, as the listing's own is.
+  }
+}
+
 const kit = {
   assert,
   batchfs,
@@ -36,7 +47,7 @@ const kit = {
     for (const end = performance.now() + ms; performance.now() < end;);
   },
   times: (count, make) => Array.from({ length: count }, (_, index) => make(index)),
-  descriptors: () => fs.readdirSync('/proc/self/fd').length,
+  descriptors: () => fs.readdirSync('/proc/self/fd').filter(isOfTheProgram).length,
   poolThreads: () => threadNames().filter((name) => name.startsWith('batchfs')).length,
   peakMiB: () => /VmHWM:\s*(\d+)/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[1] / 1024,
   codeOf: (promise) =>
