@@ -13,7 +13,7 @@ void Context::add_group() {
 }
 
 int Context::hand_over(Descriptor& file, bool is_temporary) {
-  if (is_worker) {
+  if (is_worker || is_temporary) {
     const std::lock_guard lock(mutex_);
     handed_over_.insert_or_assign(file.get(), is_temporary);
   }
@@ -21,7 +21,6 @@ int Context::hand_over(Descriptor& file, bool is_temporary) {
 }
 
 void Context::forget(int fd) {
-  if (!is_worker) return;
   const std::lock_guard lock(mutex_);
   handed_over_.erase(fd);
 }
@@ -37,12 +36,17 @@ void Context::recall_descriptors() {
   close_handed_over();
 }
 
-void Context::close_handed_over() {
+void Context::remove_temporaries() {
   const std::lock_guard lock(mutex_);
   for (const auto& [fd, is_temporary] : handed_over_) {
     if (is_temporary) remove_temporary(fd);
-    close_descriptor(fd);
   }
+}
+
+void Context::close_handed_over() {
+  remove_temporaries();
+  const std::lock_guard lock(mutex_);
+  for (const auto& held : handed_over_) close_descriptor(held.first);
   handed_over_.clear();
 }
 

@@ -62,9 +62,10 @@ class Context {
   }
 
   // Gives a descriptor to JavaScript. A Worker's end closes it, unless it has been forgotten.
-  // It also removes a temporary file, which nobody could complete any more.
   int hand_over(Descriptor& file, bool is_temporary = false);
   void forget(int fd);
+  // For when JavaScript has ended, and nobody can complete the temporary files that it was given.
+  void remove_temporaries();
 
   // After the pool's exit: returns once no thread will use a descriptor of JavaScript's.
   void recall_descriptors();

@@ -105,6 +105,7 @@ void finish_changes_at_exit(const std::shared_ptr<Context>& context) {
       if (!alive) continue;
       alive->pool.doorbell.disconnect();
       finish_changes(*alive);
+      alive->remove_temporaries();
     }
   });
   const auto is_gone = [](const std::weak_ptr<Context>& weak) { return weak.expired(); };

@@ -283,7 +283,9 @@ test('sources that fail with one and the same error each get their own index', a
 });
 
 // Only Linux tells where an open file has gone.
-(process.platform === 'linux' && !IS_PORTABLE ? test : test.skip).each([
+const onLinux = process.platform === 'linux' && !IS_PORTABLE ? test : test.skip;
+
+onLinux.each([
   ['ends', () => 'last', 'ENOENT'],
   ['fails', () => Promise.reject(Object.assign(new Error('Cut off'), { code: 'CUT' })), 'CUT'],
 ])(
@@ -313,6 +315,25 @@ test('an atomic write publishes no part of itself from a copy of its folder', as
   expect(fs.readdirSync(at('folder'))).toEqual(['file']);
   expect(read(at('folder/file'))).toBe('old');
 });
+
+onLinux(
+  'an atomic write does not take a whole copy of its temporary file for its own',
+  async () => {
+    const at = scratch({ 'folder/file': 'old' });
+    const contents = () => fs.readdirSync(at('folder')).map((name) => read(at(`folder/${name}`)));
+    async function* data() {
+      yield 'new';
+      await until(() => contents().includes('new'));
+      fs.renameSync(at('folder'), at('moved'));
+      fs.cpSync(at('moved'), at('folder'), { recursive: true });
+    }
+    const items = [{ path: at('folder/file'), data: data() }];
+    await expect(writeBatch(items, { atomic: true })).rejects.toMatchObject({ code: 'ENOENT' });
+    for (const folder of ['folder', 'moved']) {
+      expect([fs.readdirSync(at(folder)), read(at(`${folder}/file`))]).toEqual([['file'], 'old']);
+    }
+  },
+);
 
 test('a long chunk that shrinks between its pieces fails its item', async () => {
   const MIB = 2 ** 20;

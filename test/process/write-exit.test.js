@@ -1,7 +1,7 @@
 const fs = require('node:fs');
 
 const { startBody } = require('../support/child.js');
-const { scratch } = require('../support/scratch.js');
+const { scratch, times } = require('../support/scratch.js');
 
 test("exit finishes a batch's large items, and those that wait behind them", async () => {
   const at = scratch();
@@ -16,4 +16,51 @@ test("exit finishes a batch's large items, and those that wait behind them", asy
     34 << 20,
     1,
   ]);
+});
+
+describe.each(['native', 'node'])('on the %s back end, no temporary file outlives', (backEnd) => {
+  const names = times(200, String);
+  const oldFiles = () => scratch(Object.fromEntries(names.map((name) => [name, 'old'])));
+  async function expectWholeFiles(at, body, input, status) {
+    const options = { cwd: at(), env: { BATCHFS_BACKEND: backEnd } };
+    expect(await startBody(body, { names, ...input }, options).ended).toMatchObject({ status });
+    expect(fs.readdirSync(at()).sort()).toEqual([...names].sort());
+    const contents = names.map((name) => fs.readFileSync(at(name), 'utf8'));
+    expect(contents.filter((content) => content !== 'old' && content !== 'new')).toEqual([]);
+  }
+
+  test.each([
+    ['an exit', 3],
+    ['an uncaught exception', 1],
+    ['a loop that runs empty', 0],
+  ])('%s in the middle of a stream', (ending, status) => {
+    const body = async ({ batchfs, fs, until, ending }) => {
+      async function* data() {
+        yield 'half';
+        await new Promise(() => {});
+      }
+      batchfs.writeBatch([{ path: '0', data: data() }], { atomic: true });
+      await until(() => fs.readdirSync('.').some((name) => name.endsWith('.tmp')));
+      if (ending === 'an exit') process.exit(3);
+      if (ending === 'an uncaught exception') throw new Error(ending);
+    };
+    return expectWholeFiles(oldFiles(), body, { ending }, status);
+  });
+
+  test.each(['writeBatch', 'copyMany'])('an exit at any turn of %s', async (call) => {
+    const body = async ({ batchfs, fs, call, names, turns }) => {
+      const [from, ...rest] = names;
+      fs.writeFileSync(from, 'new');
+      if (call === 'copyMany') batchfs.copyMany(rest.map((to) => ({ from, to })));
+      else
+        batchfs.writeBatch(
+          rest.map((path) => ({ path, data: 'new' })),
+          { atomic: true },
+        );
+      for (let turn = 0; turn < turns; turn++) await fs.promises.access('.');
+      process.exit(3);
+    };
+    for (let turns = 0; turns < 14; turns++)
+      await expectWholeFiles(oldFiles(), body, { call, turns }, 3);
+  });
 });

@@ -10,7 +10,7 @@ import { giveAccess, mayHideAcl, unlessUnsupported, withCommonBits } from '../no
 import { excusing, refuse, unlessAboutPath } from '../node/excuses.js';
 import { parentOf } from '../node/folders.js';
 import { closingAfter, type File, type Io } from '../node/io.js';
-import { closingTemporary, temporaryBeside } from '../node/temporary.js';
+import { closingTemporary, withTemporary } from '../node/temporary.js';
 import { fill, writeAll } from '../node/transfer.js';
 import { refuseLinks, withoutSlash } from './node-links.js';
 import type { CopyControl, CopyStep } from './types.js';
@@ -118,17 +118,19 @@ export function* copyEntry(
 
   /** What is there stays until the copy is complete, and a link there is not written through. */
   function* createOrReplace(make: Make, complete?: Make): Steps<void> {
-    let name = to;
-    if (!(yield* create(make))) {
-      yield* checkReplaceable(yield* look(to));
-      yield* make((name = temporaryBeside(to)));
-    }
-    try {
+    function* fillIn(name: Path): Steps<void> {
       if (complete) yield* complete(name);
       yield* keepTimes(name);
       if (name !== to) yield* io.rename(name, to);
+    }
+    if (!(yield* create(make))) {
+      yield* checkReplaceable(yield* look(to));
+      return yield* withTemporary(io, to, make, fillIn);
+    }
+    try {
+      yield* fillIn(to);
     } catch (error) {
-      yield* catching(io.unlink(name), ignore);
+      yield* catching(io.unlink(to), ignore);
       throw error;
     }
   }

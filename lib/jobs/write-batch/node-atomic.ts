@@ -10,7 +10,7 @@ import { catching, type Steps } from '../../support/steps.js';
 import { giveAccess, mayHideAcl, unlessUnsupported } from '../node/access.js';
 import { excusing, refuse } from '../node/excuses.js';
 import { closingAfter, type File, type Io } from '../node/io.js';
-import { closingTemporary, temporaryBeside } from '../node/temporary.js';
+import { closingTemporary, withTemporary } from '../node/temporary.js';
 import type { Write } from './types.js';
 
 const MAX_LINKS = 40;
@@ -58,13 +58,12 @@ function* publishAsNew(io: Io, temporary: Path, target: Path): Steps<void> {
 function* modeToGive(io: Io, target: Path, old: Stats, given: number): Steps<number> {
   const added = given & ~old.mode & 0o777;
   if (added === 0) return given;
-  const model = temporaryBeside(target);
-  const file = yield* io.open(model, 'wx', added);
-  try {
-    return given & ~(added & ~(yield* closingAfter(file, file.stat())).mode);
-  } finally {
+  const make = (model: Path): Steps<File> => io.open(model, 'wx', added);
+  return yield* withTemporary(io, target, make, function* (model, file) {
+    const { mode } = yield* closingAfter(file, file.stat());
     yield* catching(io.unlink(model), ignore);
-  }
+    return given & ~(added & ~mode);
+  });
 }
 
 /** Returns the path of the file that it has replaced. */
@@ -82,7 +81,6 @@ export function* writeAtomically(
     });
   const exclusive = (item.flags & O_EXCL) !== 0;
   let { target, old } = yield* asOpen(findTarget(io, path, exclusive));
-  const temporary = temporaryBeside(target);
   function* prepare(file: File): Steps<void> {
     yield* fill(file);
     // Writing may have taken long, so the target is looked at again.
@@ -91,13 +89,11 @@ export function* writeAtomically(
     if (old) yield* giveAccess(file, old, mayHideAcl(io), mode);
     if (flush) yield* file.sync();
   }
-  const file = yield* asOpen(io.open(temporary, 'wx', old ? 0o600 : (item.mode ?? 0o666) & 0o7777));
-  try {
+  const make = (temporary: Path): Steps<File> =>
+    asOpen(io.open(temporary, 'wx', old ? 0o600 : (item.mode ?? 0o666) & 0o7777));
+  yield* withTemporary(io, target, make, function* (temporary, file) {
     yield* closingTemporary(io, temporary, file, prepare(file));
     yield* exclusive ? asOpen(publishAsNew(io, temporary, target)) : io.rename(temporary, target);
-  } catch (error) {
-    yield* catching(io.unlink(temporary), ignore);
-    throw error;
-  }
+  });
   return target;
 }

@@ -22,6 +22,15 @@ std::string temporary_name() {
   return name;
 }
 
+// Whether the open file shows its number under the name that it has now, and not under `name`.
+bool is_elsewhere(int fd, const Status& held, Location name) {
+  const auto shows_it = [&](Location at) {
+    Status found;
+    return platform::status_at(at.folder, at.path, false, found) == 0 && found.id() == held.id();
+  };
+  return shows_it({AT_FDCWD, platform::name_of_open(fd).c_str()}) && !shows_it(name);
+}
+
 }  // namespace
 
 Temporary::Temporary(int start, const std::string& target)
@@ -52,8 +61,8 @@ bool remove_if_moved(Location name, int fd) {
   if (platform::status_at(name.folder, name.path, false, named) != 0) {
     if (errno != ENOENT && errno != ENOTDIR) return false;
   } else if (platform::status_of(fd, held) != 0 || named.id() == held.id() ||
-             named.size == held.size) {
-    return false;  // Not every file system keeps a file's number, and a whole copy serves as well.
+             (named.size == held.size && !is_elsewhere(fd, held, name))) {
+    return false;  // Not every file system keeps a file's number, so that alone proves nothing.
   }
   remove_temporary(fd);
   return true;
