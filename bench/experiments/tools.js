@@ -90,10 +90,10 @@ function smallProject(folder) {
 module.exports = ({ processTrials: trials, only }) => {
   const [tree, large] = [fixture({ real: true }), fixture({ real: true, copies: 4 })];
   const jobs = {
-    glob: () => globbing(large, trials * 3),
+    glob: () => globbing(large, trials * 10),
     smallGlob: () => globbing(smallProject(`${large.folder}-small`), trials * 6),
     cp: () => copying('`cp` with `preserveTimestamps`', BY_CP, tree, trials * 2),
-    copyMany: () => copying('`walk` and `copyMany`', BY_LIST, tree, trials * 2),
+    copyMany: () => copying('`walk` and `copyMany`', BY_LIST, tree, trials * 5),
   };
   return Object.keys(jobs)
     .filter((key) => only.test(key))
