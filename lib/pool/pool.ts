@@ -323,7 +323,8 @@ class Pool {
   private watchExitFor(request: Request): void {
     if (this.watchesExit || !request.hasUnsentChanges) return;
     this.watchesExit = true;
-    process.on('exit', () => this.sendLastChanges());
+    // A listener that throws or exits keeps all later ones from running.
+    process.prependListener('exit', () => this.sendLastChanges());
   }
 
   private sendLastChanges(): void {

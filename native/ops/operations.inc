@@ -21,7 +21,7 @@ OPERATION(hash_file,     (Call&, size_t position, int64_t length, size_t algorit
 
 // files/atomic_write.cc, files/write.cc, files/sync_folders.cc
 OPERATION(begin_atomic,  (Call&, int flags, mode_t mode),          1, kCount,      kChanges)
-OPERATION(remove_moved,  (Call&, int fd),                          1, kCount,      kChanges)
+OPERATION(undo_atomic,   (Call&, int fd),                          1, kNothing,    kChanges)
 OPERATION(end_write,     (Call&, int flags, mode_t mode, uint32_t options, int fd),
                                                                    1, kCount,      kChanges)
 OPERATION(sync_name,     (Call&),                                  1, kNothing,    kChanges)

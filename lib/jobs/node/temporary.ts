@@ -6,19 +6,38 @@ import { fromByteText, type Path, toByteText } from '../../support/path-text.js'
 import { catching, finishSync, type Steps } from '../../support/steps.js';
 import { closingAfter, type File, type Io, syncIo } from './io.js';
 
-const EXIT_PATIENCE_MS = 100;
+const EXIT_PATIENCE_MS = 1000;
 
-/** Those that an exit would leave behind, and whether each is known to have been made. */
-const unfinished = new Map<Path, boolean>();
+/** Those that an exit would leave behind: whether each has been made, or its file once that is known. */
+const unfinished = new Map<Path, boolean | File>();
+
+/** Only Linux tells. */
+function nameNow(io: Io, file: File): Steps<Buffer | void> {
+  return catching(io.readlink(`/proc/self/fd/${file.fd}`, 'buffer'), ignore);
+}
+
+function* removeWhereItIs(io: Io, path: Path, file: File): Steps<void> {
+  const now = yield* nameNow(io, file);
+  if (now && basename(toByteText(now)) === basename(toByteText(path)))
+    yield* catching(io.unlink(now), ignore);
+}
 
 /** libuv runs its queue even during an exit, so a file that is still being made gets time to appear. */
 function removeUnfinished(): void {
   const neverSet = new Int32Array(new SharedArrayBuffer(4));
   let waitedMs = 0;
-  for (const [name, isMade] of unfinished) {
+  for (const [name, made] of unfinished) {
     const fails = (): unknown => finishSync(catching(syncIo.unlink(name), () => true));
-    while (fails() && !isMade && waitedMs++ < EXIT_PATIENCE_MS) Atomics.wait(neverSet, 0, 0, 1);
+    while (fails() && !made && waitedMs++ < EXIT_PATIENCE_MS) Atomics.wait(neverSet, 0, 0, 1);
+    if (typeof made === 'object') finishSync(removeWhereItIs(syncIo, name, made));
   }
+}
+
+/** Before the program's listeners, which may throw or exit, and with no warning that there are many. */
+function watchExit(): void {
+  if (process.listeners('exit').includes(removeUnfinished)) return;
+  const most = process.getMaxListeners();
+  process.setMaxListeners(0).prependListener('exit', removeUnfinished).setMaxListeners(most);
 }
 
 /** `use` must rename or remove the file that `make` has made. A failure or an exit removes it. */
@@ -31,7 +50,7 @@ export function* withTemporary<Made, T>(
   const name = fromByteText(
     `${dirname(toByteText(target))}${sep}.batchfs-${crypto().randomUUID()}.tmp`,
   );
-  if (unfinished.size === 0) process.on('exit', removeUnfinished);
+  watchExit();
   unfinished.set(name, false);
   try {
     const made = yield* make(name);
@@ -48,14 +67,13 @@ export function* withTemporary<Made, T>(
 
 /** `closingAfter`, but it fails if the file has lost its name, and then removes it where it is now. */
 export function closingTemporary(io: Io, path: Path, file: File, fill: Steps<void>): Steps<void> {
-  const nameNow = (): Steps<Buffer | void> =>
-    catching(io.readlink(`/proc/self/fd/${file.fd}`, 'buffer'), ignore);
+  unfinished.set(path, file);
   /** Not every file system keeps a file's number, so that alone proves nothing. */
   function* hasMoved(): Steps<boolean> {
     const [named, held] = [yield* io.lstat(path), yield* file.stat()];
     if (named.ino === held.ino) return false;
     if (named.size !== held.size) return true;
-    const now = yield* nameNow();
+    const now = yield* nameNow(io, file);
     const there = now && (yield* catching(io.lstat(now), ignore));
     return there?.ino === held.ino && (yield* io.lstat(path)).ino !== held.ino;
   }
@@ -64,9 +82,7 @@ export function closingTemporary(io: Io, path: Path, file: File, fill: Steps<voi
       yield* fill;
       if (yield* hasMoved()) throw renamedError({ code: 'ENOENT' }, 'rename', path);
     } catch (error) {
-      const now = yield* nameNow();
-      if (now && basename(toByteText(now)) === basename(toByteText(path)))
-        yield* catching(io.unlink(now), ignore);
+      yield* removeWhereItIs(io, path, file);
       throw error;
     }
   }

@@ -84,9 +84,8 @@ export function start(all: Write<unknown>[], control: WriteControl, manner: Mann
           decode: (result) => noteFolders(result, item),
         });
       } catch (error) {
-        if (atomic) await call('remove_moved', temporary, [fd]).catch(ignore);
-        await call('close', NO_DESCRIPTOR, [fd]).catch(ignore);
-        if (atomic) await call('unlink', temporary, []).catch(ignore);
+        const close = (): Promise<unknown> => call('close', NO_DESCRIPTOR, [fd]).catch(ignore);
+        await (atomic ? call('undo_atomic', temporary, [fd]).catch(close) : close());
         throw error;
       }
     },

@@ -128,7 +128,14 @@ Result ops::begin_atomic(Call& call, int flags, mode_t mode) {
   return fd;
 }
 
-Result ops::remove_moved(Call& call, int fd) { return remove_if_moved(call.at, fd) ? 1 : 0; }
+// Closes and removes in one request, so that no exit comes between. It fails only before it closes.
+Result ops::undo_atomic(Call& call, int fd) {
+  const Temporary temporary(call.at.folder, call.at.path, true);
+  remove_if_moved(call.at, fd);
+  call.context.forget(fd);
+  close_descriptor(fd);
+  return 0;
+}
 
 // The chunks may have taken long, so the target is looked at again.
 Result end_atomic_write(Call& call, const Write& write, int fd, Descriptor& copy, Target& target) {

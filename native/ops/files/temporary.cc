@@ -5,14 +5,15 @@
 namespace batchfs {
 namespace {
 
-constexpr std::string_view kPrefix = "/.batchfs-";
+// Each # stands for a digit.
+constexpr std::string_view kName = "/.batchfs-########-####-4###-8###-############.tmp";
 
 // O_EXCL settles a clash, so the name needs to be unlikely rather than secret.
 std::string temporary_name() {
   static std::atomic<uint64_t> serial{static_cast<uint64_t>(getpid()) << 32U};
   const uint64_t now = std::chrono::system_clock::now().time_since_epoch().count();
   const std::array<uint64_t, 2> bits{now, serial++};
-  std::string name = std::string(kPrefix) + "########-####-4###-8###-############.tmp";
+  std::string name(kName);
   size_t digits = 0;
   for (char& letter : name) {
     if (letter != '#') continue;
@@ -49,8 +50,9 @@ Temporary::~Temporary() {
 
 void remove_temporary(int fd) noexcept try {
   const std::string now = platform::name_of_open(fd);
-  const size_t slash = now.rfind('/');
-  if (slash != now.npos && now.compare(slash, kPrefix.size(), kPrefix) == 0) unlink(now.c_str());
+  const auto fits = [](char wanted, char found) { return wanted == '#' || wanted == found; };
+  if (now.size() >= kName.size() && std::equal(kName.rbegin(), kName.rend(), now.rbegin(), fits))
+    unlink(now.c_str());
 } catch (const std::bad_alloc&) {
   return;  // It stays, as after a kill.
 }
