@@ -15,6 +15,9 @@ export const walksInOneTrip: boolean = isFrom(26, 9);
 /** For when `statSync` cannot be asked. */
 export const statExcusesNotADirectory: boolean = major >= 22;
 
+/** Before, V8 collects dropped Buffers so early that more collections only promote live ones. */
+export const collectsBuffersLate: boolean = major >= 24;
+
 /** Whether readFile's error has a `path` when the file opened and the read failed. */
 export function namesFileInReadError(code: string): boolean {
   return isFrom(26, 8) && !(code === 'EISDIR' && isFrom(26, 14));

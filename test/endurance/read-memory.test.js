@@ -26,6 +26,7 @@ withSystemMalloc.each([
   { size: 4096, files: 256, rounds: 200 },
   { size: 10_000, files: 5000, rounds: 8 },
   { size: 20_000, files: 256, rounds: 60 },
+  { size: 20_000, files: 1000, rounds: 15 },
   { size: 110_000, files: 64, rounds: 50 },
   { size: 1_000_000, files: 64, rounds: 8 },
 ])(

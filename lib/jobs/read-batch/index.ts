@@ -22,6 +22,7 @@ import {
 } from '../list.js';
 import { Batch, inFolder } from '../outcomes.js';
 import type { Prepare, Releases } from '../task.js';
+import { hastenCollection } from './ballast.js';
 
 const OPTIONS = ['encoding', 'maxBytes'];
 const KEYS = ['path', 'fd', 'position', 'length', 'buffer'];
@@ -73,6 +74,7 @@ export function checkReadItems(items: unknown, keys: string[], held: Releases): 
 }
 
 export const prepare: Prepare = (items, given, manner, held) => {
+  if (manner === 'sync') hastenCollection();
   const [options, fields] = readOptions(given, 'readBatch', OPTIONS, 'encoding');
   const encoding = checkEncoding(fields.encoding, 'options.encoding');
   const control = { encoding, maxBytes: checkMaxBytes(fields), signal: options.signal };

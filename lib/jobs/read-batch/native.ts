@@ -16,20 +16,11 @@ import {
   type ReadItem,
   subjectOf,
 } from '../items.js';
+import { noteResult } from './ballast.js';
 
 export function contentOf(row: Result, { encoding, maxBytes }: ReadControl): Content {
   if (row.refusedSize > 0) throw fileTooLarge(row.refusedSize, maxBytes);
   return encoding === undefined ? row.ownBytes() : row.text(encoding);
-}
-
-const ballast: unknown[] = [];
-
-/**
- * V8 frees dropped results when its young heap fills, to which a Buffer adds next to nothing. For
- * short files, a loop of readFileSync fills it sooner, and would need a third less memory.
- */
-function hastenCollection({ length }: Result): void {
-  if (length < 32 * 1024) ballast[0] = new Array(length >> 6);
 }
 
 /** See ReadWay in native/ops/files/read.cc. */
@@ -71,7 +62,7 @@ export function start(
 ): Job<Content> | undefined {
   const decode = (row: Result, index: number): Content => {
     const item = items[index];
-    if (manner === 'sync') hastenCollection(row);
+    if (manner === 'sync') noteResult(row.length);
     if (!isRange(item) || !item.into || row.refusedSize > 0) return contentOf(row, control);
     const target = filledPart(item.into, row.length);
     row.copyTo(target);
