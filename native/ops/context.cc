@@ -15,12 +15,14 @@ void Context::add_group() {
 int Context::hand_over(Descriptor& file, bool is_temporary) {
   if (is_worker || is_temporary) {
     const std::lock_guard lock(mutex_);
+    has_handed_over_ = true;
     handed_over_.insert_or_assign(file.get(), is_temporary);
   }
   return file.disown();
 }
 
 void Context::forget(int fd) {
+  if (!has_handed_over_) return;
   const std::lock_guard lock(mutex_);
   handed_over_.erase(fd);
 }

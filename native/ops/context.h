@@ -89,6 +89,7 @@ class Context {
   uint32_t groups_ = 0;
   std::mutex mutex_;
   std::unordered_map<int, bool> handed_over_;
+  std::atomic<bool> has_handed_over_{false};  // Until then, a close needs no lock.
 };
 
 }  // namespace batchfs

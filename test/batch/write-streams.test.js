@@ -6,7 +6,7 @@ const { setTimeout: sleep } = require('node:timers/promises');
 
 const { writeBatch, writeBatchSync } = require('../..');
 const { until } = require('../support/kit.js');
-const { IS_PORTABLE } = require('../support/portable.js');
+const { FINDS_OPEN_FILES } = require('../support/portable.js');
 const { linkTo, pattern, scratch, times } = require('../support/scratch.js');
 
 const read = (path) => fs.readFileSync(path, 'utf8');
@@ -282,8 +282,7 @@ test('sources that fail with one and the same error each get their own index', a
   ]);
 });
 
-// Only Linux tells where an open file has gone.
-const onLinux = process.platform === 'linux' && !IS_PORTABLE ? test : test.skip;
+const onLinux = FINDS_OPEN_FILES ? test : test.skip;
 
 onLinux.each([
   ['ends', () => 'last', 'ENOENT'],

@@ -1,10 +1,10 @@
 const fs = require('node:fs');
 
 const { startBody } = require('../support/child.js');
-const { IS_PORTABLE } = require('../support/portable.js');
+const { FINDS_OPEN_FILES } = require('../support/portable.js');
 const { scratch, times } = require('../support/scratch.js');
 
-const onLinux = process.platform === 'linux' && !IS_PORTABLE ? test : test.skip;
+const onLinux = FINDS_OPEN_FILES ? test : test.skip;
 
 test("exit finishes a batch's large items, and those behind them, whatever a listener does", async () => {
   const at = scratch();
