@@ -12,11 +12,11 @@ void Context::add_group() {
   ++groups_;
 }
 
-int Context::hand_over(Descriptor& file, bool is_temporary) {
-  if (is_worker || is_temporary) {
+int Context::hand_over(Descriptor& file, std::string temporary) {
+  if (is_worker || !temporary.empty()) {
     const std::lock_guard lock(mutex_);
     has_handed_over_ = true;
-    handed_over_.insert_or_assign(file.get(), is_temporary);
+    handed_over_.insert_or_assign(file.get(), std::move(temporary));
   }
   return file.disown();
 }
@@ -40,8 +40,10 @@ void Context::recall_descriptors() {
 
 void Context::remove_temporaries() {
   const std::lock_guard lock(mutex_);
-  for (const auto& [fd, is_temporary] : handed_over_) {
-    if (is_temporary) remove_temporary(fd);
+  for (const auto& [fd, temporary] : handed_over_) {
+    if (temporary.empty()) continue;
+    remove_temporary(fd);
+    unlink(temporary.c_str());  // For a system that cannot tell an open file's name.
   }
 }
 

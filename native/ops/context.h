@@ -62,7 +62,8 @@ class Context {
   }
 
   // Gives a descriptor to JavaScript. A Worker's end closes it, unless it has been forgotten.
-  int hand_over(Descriptor& file, bool is_temporary = false);
+  // `temporary` is the file's path, if it is a temporary one.
+  int hand_over(Descriptor& file, std::string temporary = {});
   void forget(int fd);
   // For when JavaScript has ended, and nobody can complete the temporary files that it was given.
   void remove_temporaries();
@@ -88,7 +89,7 @@ class Context {
   std::array<std::unique_ptr<Group>, kMaxSlots / kSlotsPerGroup> attachments_;
   uint32_t groups_ = 0;
   std::mutex mutex_;
-  std::unordered_map<int, bool> handed_over_;
+  std::unordered_map<int, std::string> handed_over_;
   std::atomic<bool> has_handed_over_{false};  // Until then, a close needs no lock.
 };
 

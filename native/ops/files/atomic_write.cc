@@ -123,7 +123,7 @@ Result ops::begin_atomic(Call& call, int flags, mode_t mode) {
   Descriptor file = temporary.create(target.old ? kOwnerOnly : mode);
   if (!file) return call.fail("open");
   call.answer_with(temporary.path);
-  const int fd = call.context.hand_over(file, true);
+  const int fd = call.context.hand_over(file, call.whole(temporary.path));
   temporary.exists = false;
   return fd;
 }
